@@ -15,17 +15,28 @@ from gpu_cubes.reference.rng import is_fine
 LOG2_BIAS = -128.5128579
 """As in annealing.cu. It is added here, so that the card needs no float64."""
 
+POINTER = np.dtype(uint64, metadata={"pointer": True})
+"""Marked, so that the tests can check what a kernel is pointed at."""
 
-def _struct(*fields: np.generic) -> np.ndarray:
-    """A C struct, as the one-element array that CuPy passes by value."""
-    return np.array([fields], np.dtype([("", field.dtype) for field in fields], align=True))
+
+def struct(*fields: Any, **last_fields: Any) -> np.ndarray:
+    """A C struct, as the one-element array that CuPy passes by value.
+
+    A field is a NumPy scalar, or a device array, which becomes a pointer and must outlive the kernel.
+    """
+    layout, values = [], []
+    for name, field in [*(("", field) for field in fields), *last_fields.items()]:
+        is_scalar = isinstance(field, np.generic)
+        layout.append((name, field.dtype if is_scalar else POINTER))
+        values.append(field if is_scalar else field.data.ptr)
+    return np.array([tuple(values)], np.dtype(layout, align=True))
 
 
 def job_argument(job: Job) -> np.ndarray:
     k, box = job.problem.k, job.problem.box
     target = int64(k), float32(k), int32(abs(k) > SMALL_K)
     corner_and_size = int32(box.x[0]), int32(box.y[0]), uint32(box.width), uint32(box.height)
-    return _struct(
+    return struct(
         *target,
         uint64(job.seed),
         int64(job.max_evaluations),
@@ -36,7 +47,7 @@ def job_argument(job: Job) -> np.ndarray:
 
 
 def work_argument(arrays: list[Any], live: int, lanes: int, queued: int, ticks: int) -> np.ndarray:
-    return _struct(*(uint64(array.data.ptr) for array in arrays), *map(int32, (live, lanes, queued, ticks)))
+    return struct(*arrays, live=int32(live), lanes=int32(lanes), queued=int32(queued), ticks=int32(ticks))
 
 
 def rules_arguments(algorithm: Algorithm) -> tuple[np.ndarray, ...]:
@@ -45,8 +56,8 @@ def rules_arguments(algorithm: Algorithm) -> tuple[np.ndarray, ...]:
         patience = algorithm.restart_after - 1 if isinstance(algorithm, RSA) else 0
         offset = algorithm.cooling_offset / math.log(2) + LOG2_BIAS
         radius = algorithm.radius
-        return (_struct(int32(radius), uint32(2 * radius + 1), int32(patience), float32(offset)),)
+        return (struct(int32(radius), uint32(2 * radius + 1), int32(patience), float32(offset)),)
     if isinstance(algorithm, PSO):
         scale = algorithm.acceptance_scale
-        return (_struct(int32(algorithm.swarm_size), int32(algorithm.crowd), float32(scale)),)
+        return (struct(int32(algorithm.swarm_size), int32(algorithm.crowd), float32(scale)),)
     return ()

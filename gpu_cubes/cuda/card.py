@@ -6,10 +6,12 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 from gpu_cubes.cuda.installation import cupy_cuda_major, gist, install_command, load_cupy, require_compiler
-from gpu_cubes.cuda.source import KERNEL, OPTIONS, Variant
+from gpu_cubes.cuda.source import KERNEL, OPTIONS
 from gpu_cubes.errors import BackendUnavailableError
 
 T = TypeVar("T")
@@ -28,6 +30,15 @@ _EXPLANATIONS = {  # by status, which the runtime and the driver number alike
     100: _NO_CARD,
     803: "the NVIDIA driver does not match its kernel module; restart the machine",
 }
+
+
+class Compilable(Protocol):
+    """A kernel's whole text, whose entry point is `advance`. Equal ones are compiled once."""
+
+    @property
+    def source(self) -> str: ...
+
+    def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -89,7 +100,7 @@ class Card:
         self.info = info
         self.cupy = load_cupy()
         require_compiler(self.cupy, info.architecture)
-        self._kernels: dict[Variant, Any] = {}
+        self._kernels: dict[Compilable, Any] = {}
         self._thread = ThreadPoolExecutor(1, f"gpu-cubes card {info.device}")
         self.call(lambda: self.cupy.cuda.Device(info.device).use())
 
@@ -102,7 +113,14 @@ class Card:
     def free_bytes(self) -> int:
         return self.call(lambda: self.cupy.cuda.runtime.memGetInfo()[0])
 
-    def kernel(self, variant: Variant) -> Any:
+    def upload(self, array: np.ndarray) -> Any:
+        """A copy on the card. Only for use inside `call`."""
+        copy = self.cupy.empty(array.shape, array.dtype)
+        if array.size:
+            copy.set(np.ascontiguousarray(array))
+        return copy
+
+    def kernel(self, variant: Compilable) -> Any:
         if variant not in self._kernels:
             compiled = self._submit(lambda: self._compile(variant))
             if not wait([compiled], QUIET_SECONDS).done:
@@ -110,7 +128,7 @@ class Card:
             self._kernels[variant] = compiled.result()
         return self._kernels[variant]
 
-    def _compile(self, variant: Variant) -> Any:
+    def _compile(self, variant: Compilable) -> Any:
         cupy = self.cupy
         try:
             with _explained(cupy):

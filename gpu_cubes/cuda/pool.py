@@ -53,15 +53,9 @@ class CudaPool:
         with suppress(BackendUnavailableError):  # a card that has failed fails every later call too
             self._card.call(self._close)
 
-    def _upload(self, array: np.ndarray) -> Any:
-        copy = self._cupy.empty(array.shape, array.dtype)
-        if array.size:
-            copy.set(np.ascontiguousarray(array))
-        return copy
-
     def _open(self, lanes: Lanes) -> None:
         self._live = len(lanes)
-        self._state = [self._upload(lanes.counters.T), self._upload(lanes.words.T)]
+        self._state = [self._card.upload(lanes.counters.T), self._card.upload(lanes.words.T)]
         # A blocking event lets the host sleep through a slice, instead of spinning a core.
         self._events = [self._cupy.cuda.Event(), self._cupy.cuda.Event(block=True)]
 
@@ -71,9 +65,9 @@ class CudaPool:
         self._slice = [
             *self._state,
             *(cupy.empty((lanes, array.shape[1]), array.dtype) for array in self._state),
-            self._upload(queue),
+            self._card.upload(queue),
             cupy.empty((live + len(queue), len(FINISHED_COLUMNS)), np.int64),
-            self._upload(np.zeros(TALLIES, np.int64)),
+            self._card.upload(np.zeros(TALLIES, np.int64)),
         ]
         work = work_argument(self._slice, live, lanes, len(queue), ticks)
         began, ended = self._events

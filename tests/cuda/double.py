@@ -20,6 +20,7 @@ import numpy as np
 
 from bench.cuda_cost import build
 from gpu_cubes.cuda import card, installation
+from gpu_cubes.cuda.arguments import POINTER
 from tests.cuda.toolchain import SANITIZERS, host_kernel
 
 JUNK = 0xA5
@@ -114,8 +115,11 @@ class Kernel:
 
     def _run(self, blocks, threads, arguments):
         machine = self._machine
-        *addresses, _, _, _, ticks = arguments[1][0].item()
+        fields = [(name, each[name]) for each in arguments for name in each.dtype.names or ()]
+        addresses = [field.item() for _, field in fields if field.dtype.metadata == POINTER.metadata]
+        ticks = next((field.item() for name, field in fields if name == "ticks"), 1)
         memories = [machine.memories.get(address) for address in addresses]
+        assert memories, "a kernel with nowhere to write"
         assert all(each and each.device == self._device for each in memories), "freed or foreign memory"
         pointers = (ctypes.c_void_p * len(arguments))(*(each.ctypes.data for each in arguments))
         began = time.perf_counter()
@@ -134,7 +138,7 @@ class Machine:
         self.driver = (13, 0)
         self.free_bytes = 2**30
         self.tick_seconds = None
-        """If set, what the cards' clock charges for a tick, instead of the time that the shim took."""
+        """If set, what the cards' clock charges for a tick, or for a launch that has none."""
         self.edit = lambda source: source
         self.clock, self.launches, self.seeds = 0.0, [], itertools.count(1)
         self.memories = weakref.WeakValueDictionary()

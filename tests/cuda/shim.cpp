@@ -18,7 +18,7 @@ struct Index {
 };
 }  // namespace shim
 
-shim::Index threadIdx, blockIdx, blockDim;
+shim::Index threadIdx, blockIdx, blockDim, gridDim;
 
 extern "C" void shim_kernel(void** arguments);
 
@@ -161,6 +161,7 @@ extern "C" const char* shim_launch(int blocks, int threads, void** arguments, un
     failure = nullptr;
     scheduler.started = true;
     blockDim.x = threads;
+    gridDim.x = blocks;
     for (int block : order) {
         blockIdx.x = block;
         if (!failure) run_block(threads);

@@ -19,35 +19,79 @@ int meet_block(int value, int line);
 void dawdle();
 }  // namespace shim
 
-extern shim::Index threadIdx, blockIdx, blockDim;
+extern shim::Index threadIdx, blockIdx, blockDim, gridDim;
 
 #define SHIM_LINE int line = __builtin_LINE()
 
 template <class T> T min(T a, T b) { return b < a ? b : a; }
 template <class T> T max(T a, T b) { return a < b ? b : a; }
+#define fma __builtin_fma
 #define fmaf __builtin_fmaf
+#define fabs __builtin_fabs
 #define fabsf __builtin_fabsf
+#define fmin __builtin_fmin
 #define fminf __builtin_fminf
+#define fmax __builtin_fmax
+#define fmaxf __builtin_fmaxf
+#define rint __builtin_rint
+#define rintf __builtin_rintf
+#define floor __builtin_floor
+#define floorf __builtin_floorf
+#define ceil __builtin_ceil
+#define ceilf __builtin_ceilf
+#define sqrt __builtin_sqrt
+#define sqrtf __builtin_sqrtf
+#define copysign __builtin_copysign
+#define copysignf __builtin_copysignf
+#define __fsqrt_rn __builtin_sqrtf
+#define __dsqrt_rn __builtin_sqrt
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs
 
 inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigned, value); }
 inline float __uint_as_float(unsigned bits) { return __builtin_bit_cast(float, bits); }
+inline int __float_as_int(float value) { return __builtin_bit_cast(int, value); }
+inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
+inline long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
+inline double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }
+inline double __ll2double_rn(long long value) { return double(value); }
+inline float __ll2float_rn(long long value) { return float(value); }
+inline float __double2float_rn(double value) { return float(value); }
 inline float __fdiv_rn(float a, float b) { return a / b; }
+inline double __ddiv_rn(double a, double b) { return a / b; }
+inline float __frcp_rn(float value) { return 1.0f / value; }
+inline int __clz(int value) { return value ? __builtin_clz(value) : 32; }
+inline int __clzll(long long value) { return value ? __builtin_clzll(value) : 64; }
 inline unsigned __umulhi(unsigned a, unsigned b) { return (unsigned long long)a * b >> 32; }
+inline long long __mul64hi(long long a, long long b) { return (__int128)a * b >> 64; }
+inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {
+    return (unsigned __int128)a * b >> 64;
+}
 
-// Saturates, and turns NaN into 0, as a card does.
+// These saturate, as a card does. It turns NaN into 0 at 32 bits, and into the least integer at 64.
 inline int __float2int_rn(float value) {
     if (value != value) return 0;
     return value >= 0x1p31f ? 2147483647 : value <= -0x1p31f ? -2147483647 - 1 : int(__builtin_rintf(value));
 }
+inline long long __double2ll_rn(double value) {
+    if (value >= 0x1p63) return __LONG_LONG_MAX__;
+    return value > -0x1p63 ? (long long)__builtin_rint(value) : -__LONG_LONG_MAX__ - 1;
+}
 
-inline unsigned long long atomicAdd(unsigned long long* address, unsigned long long amount) {
-    shim::dawdle();
-    unsigned long long old = *address;
+namespace shim {
+template <class T> T add_atomically(T* address, T amount) {
+    dawdle();
+    T old = *address;
     *address = old + amount;
-    shim::dawdle();
+    dawdle();
     return old;
+}
+}  // namespace shim
+
+inline int atomicAdd(int* address, int amount) { return shim::add_atomically(address, amount); }
+inline unsigned atomicAdd(unsigned* address, unsigned amount) { return shim::add_atomically(address, amount); }
+inline unsigned long long atomicAdd(unsigned long long* address, unsigned long long amount) {
+    return shim::add_atomically(address, amount);
 }
 
 template <class T> T __shfl_sync(unsigned mask, T value, int source, SHIM_LINE) {
