@@ -2,34 +2,31 @@ import sys
 
 import click
 
-from gpu_cubes.cli.terminal import notice
+from gpu_cubes.cli.terminal import notice, plural, terminated_as_interrupt
 
 
-@click.command("export", short_help="Print a run file's trials as CSV.")
+@click.command("export", short_help="Write a run file's trials as CSV or Parquet.")
 @click.argument("file")
-def command(file: str) -> None:
-    """Print the finished trials in FILE as CSV, in trial order.
+@click.option("--out", metavar="FILE", help="A .csv or .parquet file to write.  [default: print CSV]")
+def command(file: str, out: str | None) -> None:
+    """Write the finished trials in FILE as a table, in trial order.
 
     x, y and z are empty where a trial was censored. seconds is its evaluations over the run's throughput.
+    Parquet also keeps the run's settings, so `analyze` reads it as it does FILE.
     """
-    from gpu_cubes.engine.sitting import throughput
-    from gpu_cubes.runs.file import RunFile
-    from gpu_cubes.runs.table import CSV_HEADER, csv_lines, stored_job
+    from gpu_cubes.api.export import export, open_contents
+    from gpu_cubes.runs.sheets.csv import csv_pieces
 
-    finished = 0
-    with RunFile(file) as run:
-        header = run.header()
-        _, requested = stored_job(run, header)
-        sys.stdout.write(CSV_HEADER)
-        # With no throughput yet there were no trials either, whatever a writer has added since.
-        for rows in run.rows() if (rate := throughput(header.sittings)) else ():
-            sys.stdout.write("".join(csv_lines(rows, rate)))
-            finished += len(rows)
-    sys.stdout.flush()
-    if header.kind == "search":
-        notice("warning: these are the chains that finished first in a search, not a fair sample of trials")
-    elif finished < requested:
-        notice(
-            f"warning: the run is unfinished: {finished:,} of {requested:,} trials, "
-            "biased towards short ones; `gpu-cubes resume` completes it"
-        )
+    if out is None:
+        with open_contents(file) as contents:
+            for piece in csv_pieces(contents.sheet):
+                sys.stdout.write(piece.decode())
+        sys.stdout.flush()
+        warning = contents.warning()
+    else:
+        with terminated_as_interrupt():  # so that no half-written draft is left
+            result = export(file, out=out)
+        click.echo(f"Wrote {plural(result.rows, 'row')} to {result.out}")
+        warning = result.warning
+    if warning:
+        notice(f"warning: {warning}")

@@ -8,8 +8,8 @@ import shlex
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -152,13 +152,25 @@ class _Bar:
 
 
 @contextmanager
+def _handling(number: int, handler: Callable[..., object]) -> Iterator[None]:
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, number, signal.signal(number, handler))
+        yield
+
+
+def terminated_as_interrupt() -> AbstractContextManager[None]:
+    """Inside, SIGTERM raises KeyboardInterrupt, so that clean-up runs."""
+    return _handling(signal.SIGTERM, signal.default_int_handler)
+
+
+@contextmanager
 def supervised() -> Iterator[dict[str, Any]]:
     """The `progress` and `stop` arguments for long work. SIGINT and SIGTERM ask it to stop cleanly."""
     stop = threading.Event()
     with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, lambda *_: stop.set()))
+        for number in (signal.SIGINT, signal.SIGTERM):
+            stack.enter_context(_handling(number, lambda *_: stop.set()))
         yield {"progress": _Bar(stack) if sys.stderr.isatty() else None, "stop": stop}
     if stop.is_set() and sys.stderr.isatty():
         click.echo("\r\x1b[K", nl=False, err=True)  # the ^C that the terminal echoed

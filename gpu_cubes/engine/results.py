@@ -1,13 +1,14 @@
 """The exact check of what a back end reports. Nothing reaches a caller or a file without passing it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpu_cubes.errors import BackendFaultError
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import FINISHED_COLUMNS
-from gpu_cubes.problem import Problem
+from gpu_cubes.problem import Problem, Solution
 
 COLUMNS = ("trial", "solved", "evaluations", "steps", "x", "y", "z")
 """A checked trial is one row of int64. x, y and z are 0 where it is not solved."""
@@ -18,9 +19,38 @@ def no_rows() -> np.ndarray:
     return np.empty((0, len(COLUMNS)), np.int64)
 
 
+def joined(blocks: Sequence[np.ndarray]) -> np.ndarray:
+    """Blocks of rows as one, with each column contiguous, as nearly all work on rows goes by columns."""
+    rows = np.empty((sum(map(len, blocks)), len(COLUMNS)), np.int64, order="F")
+    return np.concatenate([no_rows(), *blocks], out=rows)
+
+
+def in_trial_order(rows: np.ndarray) -> np.ndarray:
+    return rows.T.take(rows[:, TRIAL].argsort(kind="stable"), axis=1).T
+
+
 def point_keys(rows: np.ndarray) -> np.ndarray:
     """One int64 for each (x, y), which sorts and groups far faster than pairs do."""
     return (rows[:, X] << 32) + rows[:, Y]
+
+
+def _point(key: int) -> tuple[int, int]:
+    x, y = divmod(key + 2**31, 2**32)
+    return x, y - 2**31
+
+
+def _solved_keys(rows: np.ndarray) -> np.ndarray:
+    return point_keys(rows)[rows[:, SOLVED] == 1]
+
+
+def count_points(rows: np.ndarray) -> dict[Solution, int]:
+    """How many of the rows ended at each solution."""
+    keys = _solved_keys(rows)
+    distinct, counts = np.unique(keys, return_counts=True)
+    z = np.empty_like(distinct)
+    z[np.searchsorted(distinct, keys)] = rows[:, Z][rows[:, SOLVED] == 1]
+    points = (Solution(*_point(key), root) for key, root in zip(distinct.tolist(), z.tolist(), strict=True))
+    return dict(zip(points, counts.tolist(), strict=True))
 
 
 def _exact_z(problem: Problem, x: int, y: int) -> int:

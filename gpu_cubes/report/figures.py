@@ -77,14 +77,13 @@ def _ecdf_curves(axes: Axes, group: Group, labelled: bool) -> float:
     start = math.inf
     for run, style in _styled(group.runs):
         if run.ert:
-            curve, solved = run.sample.survival, run.sample.positive[0]
-            costs = np.unique(
-                np.append(np.geomspace(solved[0], curve.horizon, 500), solved[:: len(solved) // 500 + 1])
-            )
+            curve, solved, successes = run.sample.survival, run.sample.counted[0], run.sample.successes
+            evenly_ranked = solved.ranked(np.arange(0, successes, successes // 500 + 1))
+            costs = np.union1d(np.geomspace(solved.costs[0], curve.horizon, 500), evenly_ranked)
             shares = np.append(0, 100 * curve.cdf(np.minimum(costs, curve.horizon)))
             label = f" {run.name}" if labelled else None
             axes.step(np.append(costs[0], costs), shares, where="post", label=label, **style)
-            start = min(start, solved[len(solved) // 200])
+            start = min(start, float(solved.ranked(successes // 200)))
     axes.set(xscale="log", ylim=(0, 101))
     return start / 1.5
 

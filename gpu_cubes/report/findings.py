@@ -38,7 +38,7 @@ def _shortcomings(runs: Sequence[RunAnalysis]) -> Iterator[Finding]:
             yield Finding(
                 f"{run.name} holds too little to estimate anything.",
                 f"{sample.successes:,} of {sample.trials:,} trials were solved, at a total cost of "
-                f"{number(float(sample.costs.sum()))} {run.unit}.",
+                f"{number(sample.total_cost)} {run.unit}.",
             )
 
 

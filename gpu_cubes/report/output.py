@@ -2,8 +2,10 @@
 
 import os
 import secrets
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.runs import is_run_file
@@ -35,17 +37,24 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"cannot write in {folder}: permission denied")
 
 
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """The file is replaced in one step, so a full disk or Ctrl-C leaves the previous one whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".gpu-cubes-{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def write(files: Mapping[Path, bytes], inputs: Sequence[Path] = ()) -> None:
-    """Each file is replaced in one step, so a full disk or Ctrl-C leaves the previous one whole."""
     for path in files:
         check_file(path, inputs=inputs)
     for path, content in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".gpu-cubes-{secrets.token_hex(6)}.part")
-        try:
-            draft.write_bytes(content)
-            draft.replace(path)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from error
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as file:
+            file.write(content)

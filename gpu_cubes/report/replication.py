@@ -102,10 +102,12 @@ def _draws(run: RunAnalysis, paper_trials: int, rng: np.random.Generator) -> lis
     The noise comes from each trial's influence on (ln mean, α, ln β), so neither model need hold.
     """
     assert run.exponential and run.lognormal
-    costs = run.sample.positive[0]
+    costs, counts = run.sample.counted[0]
     z = (np.log(costs) - run.lognormal.alpha) / run.lognormal.beta
-    influence = np.array([costs / costs.mean(), z * run.lognormal.beta, z * z / 2])
-    covariance = np.cov(influence) * (1 / len(costs) + 1 / paper_trials)
+    influence = np.array([costs / np.average(costs, weights=counts), z * run.lognormal.beta, z * z / 2])
+    covariance = np.cov(influence, fweights=counts.astype(int)) * (
+        1 / run.sample.successes + 1 / paper_trials
+    )
     shifts = np.vstack([np.zeros(3), rng.multivariate_normal(np.zeros(3), covariance, _DRAWS)]).tolist()
     return [
         _Models(

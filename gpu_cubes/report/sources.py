@@ -7,16 +7,24 @@ from pathlib import Path
 
 import numpy as np
 
+from gpu_cubes.engine.results import EVALUATIONS, SOLVED, TRIAL, count_points
 from gpu_cubes.errors import InputError
 from gpu_cubes.problem import Solution
 from gpu_cubes.report.analysis import Provenance, Source
 from gpu_cubes.report.text import printable
 from gpu_cubes.runs import Run
+from gpu_cubes.runs.opening import open_run
+from gpu_cubes.runs.stream import RunStream
 from gpu_cubes.runs.timings import Timings
 from gpu_cubes.stats import Sample
+from gpu_cubes.stats.binning import EXACT_BELOW, Collector
 
 _SHARED_SECONDS = (
     "Seconds are a trial's share of the machine (evaluations over the run's throughput), not time on a clock."
+)
+_BINNED = (
+    f"With so many trials, costs from {EXACT_BELOW:,} evaluations up are binned. "
+    f"None moves by more than one part in {EXACT_BELOW // 2:,}, and ERT stays exact."
 )
 
 
@@ -32,40 +40,56 @@ def from_timings(path: Path, timings: Timings) -> Source:
     )
 
 
+def from_file(path: Path, metric: str) -> Source:
+    """A run file or its Parquet export, of any size."""
+    with open_run(path) as run:
+        return _from_stream(path, run, metric)
+
+
 def from_run(path: Path, run: Run, metric: str) -> Source:
+    return _from_stream(path, RunStream.of(run), metric)
+
+
+def _from_stream(path: Path, run: RunStream, metric: str) -> Source:
     """Trials in flight join the sample as censored: leaving them out would keep only the fast ones."""
     if run.kind != "trials":
         raise InputError(f"{path} holds a search, which stops at its winner; analyze needs a run of `trials`")
-    in_flight = run.in_flight.astype(float)
-    notes = []
-    if metric == "seconds":
-        in_flight /= run.throughput or 1  # zero only when nothing has run
-        notes.append(_SHARED_SECONDS)
+    costs, found = Collector(), Counter[Solution]()
+    for rows in run:
+        costs.add(rows[:, TRIAL], rows[:, EVALUATIONS], rows[:, SOLVED] == 1)
+        found.update(count_points(rows))
+    trial, evaluations = run.in_flight.T
+    costs.add(trial, evaluations, np.zeros(len(trial), bool))
+    # The throughput is zero only when nothing has run.
+    sample = costs.sample(unit=(run.throughput or 1) if metric == "seconds" else 1)
+
+    notes = [_SHARED_SECONDS] if metric == "seconds" else []
     if not run.complete:
         notes.append(
-            f"The run is unfinished: {len(run.trial):,} of {run.requested:,} trials have ended, and "
-            f"{len(in_flight):,} in flight count as censored."
+            f"The run is unfinished: {run.finished:,} of {run.requested:,} trials have ended, and "
+            f"{len(trial):,} in flight count as censored."
         )
-    solved = run.solved
-    found = Counter(zip(*(axis[solved].tolist() for axis in (run.x, run.y, run.z)), strict=True))
+    if costs.is_rounded:
+        notes.append(_BINNED)
+    job = run.job
     provenance = Provenance(
-        problem=run.problem,
-        algorithm=run.algorithm,
-        seed=run.seed,
-        max_evaluations=run.max_evaluations,
+        problem=job.problem,
+        algorithm=job.algorithm,
+        seed=job.seed,
+        max_evaluations=job.max_evaluations,
         requested=run.requested,
         complete=run.complete,
         elapsed=run.elapsed,
         backend=printable(run.backend),
         hardware=printable(run.hardware),
-        found={Solution(*triple): count for triple, count in found.items()},
+        found=dict(found),
     )
     return Source(
-        name=run.algorithm.label,
+        name=job.algorithm.label,
         path=printable(str(path)),
-        sample=Sample(np.append(getattr(run, metric), in_flight), solved=np.pad(solved, (0, len(in_flight)))),
+        sample=sample,
         metric=metric,
-        k=run.problem.k,
+        k=job.problem.k,
         provenance=provenance,
         notes=tuple(notes),
     )

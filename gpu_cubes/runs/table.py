@@ -1,19 +1,20 @@
-"""A run's trials as NumPy columns, and as CSV."""
+"""A run's trials as NumPy columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.results import TRIAL, no_rows
+from gpu_cubes.engine.results import in_trial_order, joined
 from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.job import Job
 from gpu_cubes.problem import Problem
 from gpu_cubes.runs.file import Header, RunFile, explained
 
-CSV_HEADER = "trial,solved,evaluations,steps,seconds,x,y,z\n"
+CHAIN_KINDS = ("trials", "search")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +55,7 @@ class Run(Effort):
         blocks: Iterable[np.ndarray],
         in_flight: np.ndarray,
     ) -> "Run":
-        rows = np.vstack([no_rows(), *blocks])
-        order = rows[:, TRIAL].argsort(kind="stable")
-        trial, solved, *others = (column[order] for column in rows.T)
-        evaluations, steps, x, y, z = others
+        trial, solved, evaluations, steps, x, y, z = in_trial_order(joined(list(blocks))).T
         identity = kind, job.problem, job.algorithm, job.seed, job.max_evaluations, requested, tuple(sittings)
         return cls(*identity, trial, solved == 1, evaluations, steps, x, y, z, in_flight)
 
@@ -75,28 +73,15 @@ class Run(Effort):
         return self.evaluations / self.throughput
 
 
+def requested_job(kind: str, settings: dict[str, Any]) -> tuple[Job, int]:
+    """The job of a run of chains, and how many trials or chains it asks for."""
+    return Job.from_settings(settings), int(settings["trials" if kind == "trials" else "chains"])
+
+
 def stored_job(file: RunFile, header: Header) -> tuple[Job, int]:
-    """The job of a file of chains, and how many trials or chains it asks for."""
-    if header.kind not in ("trials", "search"):
+    if header.kind not in CHAIN_KINDS:
         raise RunFileError(
             f"{file.path} holds a run of `{header.kind}`, which has no trials; `gpu-cubes resume` shows it"
         )
     with explained(file.path):
-        return Job.from_settings(header.settings), int(
-            header.settings["trials" if header.kind == "trials" else "chains"]
-        )
-
-
-def read_run(file: RunFile) -> Run:
-    with file.frozen():
-        header = file.header()
-        job, requested = stored_job(file, header)
-        rows, lanes = np.vstack([no_rows(), *file.rows()]), file.lanes(job.algorithm)
-    in_flight = lanes.evaluations[~np.isin(lanes.trial, rows[:, TRIAL]) & (lanes.evaluations > 0)]
-    return Run.from_rows(header.kind, job, requested, header.sittings, [rows], in_flight)
-
-
-def csv_lines(rows: np.ndarray, rate: float) -> Iterator[str]:
-    for trial, solved, evaluations, steps, x, y, z in rows.tolist():
-        point = f"{x},{y},{z}" if solved else ",,"
-        yield f"{trial},{solved},{evaluations},{steps},{evaluations / rate:.9g},{point}\n"
+        return requested_job(header.kind, header.settings)

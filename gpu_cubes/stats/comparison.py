@@ -3,11 +3,12 @@
 To pass censored trials to a function of several samples, wrap each in `Sample(costs, solved=...)`.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.stats.sample import Costs, Estimate, Floats, Sample, TooFewError, as_sample
@@ -45,17 +46,25 @@ def differ(first: Costs, second: Costs) -> float:
     samples = as_sample(first), as_sample(second)
     for sample in samples:
         sample.require()
-    data = (stats.CensoredData.right_censored(sample.costs, ~sample.solved) for sample in samples)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        p_value = float(stats.logrank(*data).pvalue)
-    return 1.0 if np.isnan(p_value) else p_value  # NaN: every cost in both samples is the same
+    # scipy.stats.logrank, which the tests check against, needs every trial singly.
+    costs = np.union1d(*(sample.survival.costs for sample in samples))
+    solved = np.zeros(len(costs))
+    for sample in samples:
+        solved[np.searchsorted(costs, sample.survival.costs)] += sample.survival.solved
+    own, other = (sample.at_risk(costs) for sample in samples)
+    everyone = own + other
+    expected = solved * own / everyone
+    variance = (expected * other / everyone * (everyone - solved) / np.maximum(everyone - 1, 1)).sum()
+    if variance == 0:  # every cost in both samples is the same
+        return 1.0
+    return 2 * float(special.ndtr(-abs(samples[0].successes - expected.sum()) / math.sqrt(variance)))
 
 
 def _bootstrap(samples: list[Sample]) -> tuple[Floats, Floats]:
     """Each sample's ERT and its replicates, shifted so that no two samples pair the same random draws."""
     for sample in samples:
         sample.require()
-    values = [sample.costs.sum() / sample.successes for sample in samples]
+    values = [sample.total_cost / sample.successes for sample in samples]
     replicates = [np.roll(sample.resampled_ert, shift) for shift, sample in enumerate(samples)]
     return np.array(values), np.array(replicates)
 

@@ -52,7 +52,7 @@ class WeibullFit(Weibull, Fit):
 def fit_exponential(costs: Costs, *, solved: ArrayLike | None = None) -> ExponentialFit:
     sample = as_sample(costs, solved)
     sample.require()
-    model = Exponential(sample.successes / float(sample.costs.sum()))
+    model = Exponential(sample.successes / sample.total_cost)
     return ExponentialFit(
         model.rate,
         rate_interval=model.rate_bounds(sample.successes),
@@ -97,8 +97,11 @@ def fit_weibull(costs: Costs, *, solved: ArrayLike | None = None) -> WeibullFit:
 
 def _quality(model: Model, parameters: int, sample: Sample) -> dict[str, float]:
     distribution, curve = model.distribution, sample.survival
-    solved, censored = sample.positive
-    log_likelihood = float(distribution.logpdf(solved).sum() + distribution.logsf(censored).sum())
+    solved, censored = sample.counted
+    log_likelihood = float(
+        (solved.counts * distribution.logpdf(solved.costs)).sum()
+        + (censored.counts * distribution.logsf(censored.costs)).sum()
+    )
     # The gap is widest just before or after a step, or where the data end.
     expected = distribution.sf(np.append(curve.costs, curve.horizon))
     before, after = np.append(1, curve.unsolved), np.append(curve.unsolved, curve.unsolved[-1])
@@ -126,19 +129,21 @@ def _fit_location_scale(sample: Sample, terms: Terms) -> tuple[float, float, Flo
     iteration reaches its one maximum from anywhere.
     """
     sample.require()
-    solved, censored = (np.log(costs) for costs in sample.positive)
+    solved, censored = (np.log(part.costs) for part in sample.counted)
     if solved[-1] - solved[0] < 1e-9:
         raise TooFewError("all solved trials cost the same, so there is no spread to fit")
-    everything = np.concatenate((solved, censored))
-    centre, unit = float(everything.mean()), float(everything.std())
-    parts = (((solved - centre) / unit, True), ((censored - centre) / unit, False))
+    successes, counts = sample.successes, [part.counts for part in sample.counted]
+    everything, weights = np.concatenate((solved, censored)), np.concatenate(counts)
+    centre = float(np.average(everything, weights=weights))
+    unit = math.sqrt(np.average((everything - centre) ** 2, weights=weights))
+    parts = (((solved - centre) / unit, counts[0], True), ((censored - centre) / unit, counts[1], False))
 
     def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
         offset, slope = point
-        value = len(solved) * math.log(slope)
-        gradient, hessian = np.array([0, len(solved) / slope]), np.diag([0, -len(solved) / slope**2])
-        for y, is_solved in parts:
-            term, first, second = terms(slope * y - offset, is_solved)
+        value = successes * math.log(slope)
+        gradient, hessian = np.array([0, successes / slope]), np.diag([0, -successes / slope**2])
+        for y, count, is_solved in parts:
+            term, first, second = (count * each for each in terms(slope * y - offset, is_solved))
             cross = -(second * y).sum()
             value += term.sum()
             gradient += (-first.sum(), (first * y).sum())
@@ -150,7 +155,7 @@ def _fit_location_scale(sample: Sample, terms: Terms) -> tuple[float, float, Flo
     value, gradient, hessian = evaluate(point)
     for _ in range(200):
         step = np.linalg.solve(hessian, -gradient)
-        if gradient @ step < 1e-10 * len(solved):  # too close for the sum's rounding to show a gain
+        if gradient @ step < 1e-10 * successes:  # too close for the sum's rounding to show a gain
             offset, slope = (point + step).tolist()
             jacobian = unit / slope * np.array([[1, -offset / slope], [0, -1 / slope]])
             covariance = jacobian @ np.linalg.inv(-evaluate(point + step)[2]) @ jacobian.T

@@ -17,7 +17,7 @@ MIN_SOLVED = 5
 SMALLEST_COST, LARGEST_COST = 1e-30, 1e30
 
 RESAMPLES = 2000
-_MAX_BLOCKS = 10_000
+MAX_BLOCKS = 10_000
 _BATCH = 40
 
 
@@ -36,6 +36,22 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+
+
+class Counted(NamedTuple):
+    """Distinct costs in rising order, and how many trials had each."""
+
+    costs: Floats
+    counts: Floats
+
+    @classmethod
+    def of_sorted(cls, costs: Floats, counts: Floats) -> "Counted":
+        firsts = np.flatnonzero(np.diff(costs, prepend=-1))
+        return cls(costs[firsts], np.add.reduceat(counts, firsts))
+
+    def ranked(self, ranks: ArrayLike) -> Floats:
+        """The costs of the trials at these places, counted from 0."""
+        return self.costs[np.searchsorted(np.cumsum(self.counts), ranks, side="right")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +104,15 @@ class Sample:
             index = int(np.argmin(valid))
             raise InputError(f"costs[{index}] is {values[index]}; a cost is 0, or between 1e-30 and 1e30")
         order = np.lexsort((-flags, values))
-        self.costs: Floats = values[order]
-        self.solved: NDArray[np.bool_] = flags[order] == 1
-        self.trials = len(values)
-        self.successes = int(self.solved.sum())
-        self.zeros = int(np.count_nonzero(self.solved & (self.costs == 0)))
+        self._hold(values[order], flags[order] == 1, np.ones(len(values)))
+
+    def _hold(self, costs: Floats, solved: NDArray[np.bool_], counts: Floats) -> None:
+        self.costs, self.solved = costs, solved
+        self.counts = counts
+        """How many trials each of `costs` stands for: one, unless the sample is binned."""
+        self.trials, self.successes = int(counts.sum()), int(counts[solved].sum())
+        self.zeros = int(counts[solved & (costs == 0)].sum())
+        self.total_cost = float((costs * counts).sum())
 
     def require(self, successes: int = MIN_SOLVED) -> None:
         """Raise TooFewError unless that many trials were solved and some trial took any time."""
@@ -115,11 +135,30 @@ class Sample:
         return np.maximum(solved, self.zero_stand_in), censored[censored > 0]
 
     @cached_property
+    def counted(self) -> tuple[Counted, Counted]:
+        """`positive`, with each cost once."""
+        solved, censored = self.positive
+        return (
+            Counted.of_sorted(solved, self.counts[self.solved]),
+            Counted.of_sorted(censored, self.counts[~self.solved & (self.costs > 0)]),
+        )
+
+    def at_risk(self, costs: Floats) -> Floats:
+        """How many trials lasted at least as long as each of these costs."""
+        return self.trials - np.append(0, np.cumsum(self.counts))[np.searchsorted(self.costs, costs)]
+
+    @cached_property
     def survival(self) -> Survival:
-        costs, counts = np.unique(self.costs[self.solved], return_counts=True)
-        at_risk = (self.trials - np.searchsorted(self.costs, costs)).astype(float)
+        costs, counts = Counted.of_sorted(self.costs[self.solved], self.counts[self.solved])
+        at_risk = self.at_risk(costs)
+        unsolved = np.cumprod(1 - counts / at_risk, dtype=np.float64)
         horizon = float(self.costs[-1]) if self.trials else 0.0
-        return Survival(costs, np.cumprod(1 - counts / at_risk), at_risk, counts.astype(float), horizon)
+        return Survival(costs, unsolved, at_risk, counts, horizon)
+
+    def _block_sums(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The cost and the successes of each random block."""
+        block = rng.permutation(self.trials) % min(self.trials, MAX_BLOCKS)
+        return np.bincount(block, self.costs).astype(float), np.bincount(block, self.solved).astype(float)
 
     @cached_property
     def resampled_ert(self) -> Floats:
@@ -129,9 +168,8 @@ class Sample:
         estimates the same spread at a cost that does not grow with the sample.
         """
         rng = np.random.default_rng(0)
-        blocks = min(self.trials, _MAX_BLOCKS)
-        block = rng.permutation(self.trials) % blocks
-        cost, successes = np.bincount(block, self.costs), np.bincount(block, self.solved)
+        cost, successes = self._block_sums(rng)
+        blocks = len(cost)
         batches = (rng.integers(blocks, size=(_BATCH, blocks)) for _ in range(RESAMPLES // _BATCH))
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.concatenate([cost[picks].sum(1) / successes[picks].sum(1) for picks in batches])

@@ -87,7 +87,7 @@ def test_trials_in_flight_are_censored_and_the_run_is_called_unfinished(runs):
 )
 def test_the_verdict_on_random_sampling_follows_the_data(runs, scale, verdict):
     run = gpu_cubes.export(runs["rsa", 10])
-    costs = run.evaluations * scale * (121 / 3) / run.evaluations.mean()
+    costs = np.rint(run.evaluations * scale * (121 / 3) / run.evaluations.mean()).astype(np.int64)
     source = from_run(Path("run.db"), replace(run, evaluations=costs), "evaluations")
     assert verdict in headlines(Analysis(**vars(statistics([source]))))
     unfinished = from_run(Path("run.db"), replace(run, evaluations=costs, requested=500), "evaluations")

@@ -1,0 +1,26 @@
+"""One way to the trials of a run, whether they are in its run file or in a Parquet export."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gpu_cubes.runs.file import RunFile, is_run_file
+from gpu_cubes.runs.sheets.parquet import is_parquet
+from gpu_cubes.runs.sheets.trials import parquet_trials
+from gpu_cubes.runs.stream import RunStream
+
+
+def holds_run(path: Path) -> bool:
+    """Whether the file is for `open_run` to read, or to reject with a reason."""
+    return is_run_file(path) or is_parquet(path)
+
+
+@contextmanager
+def open_run(path: Path) -> Iterator[RunStream]:
+    """The run as it stood at one checkpoint, even if it is still being written."""
+    if is_parquet(path):
+        with parquet_trials(path) as run:
+            yield run
+    else:
+        with RunFile(path) as file, file.frozen():
+            yield RunStream.from_file(file, file.header())
