@@ -14,7 +14,7 @@ from gpu_cubes.report.document import PAGE_SUFFIXES, Analysis, render
 from gpu_cubes.report.text import printable
 from gpu_cubes.runs import is_run_file
 from gpu_cubes.runs.file import StrPath, checked_path
-from gpu_cubes.runs.timings import METRICS, read_timings
+from gpu_cubes.runs.timings import METRICS, read_samples
 from gpu_cubes.runs.timings_table import column_name
 
 MAX_FILES = 32
@@ -26,6 +26,7 @@ def analyze(
     metric: str | None = None,
     column: str | None = None,
     decimal: str | None = None,
+    solved: str | None = None,
     within: float | str | None = None,
     report: StrPath | None = None,
     figures: StrPath | None = None,
@@ -33,8 +34,9 @@ def analyze(
     """Fit each file's costs, and compare the files that share a problem.
 
     `metric` is "evaluations" (the default, where a file has them) or "seconds". `column` and `decimal`
-    ("point" or "comma") say how to read a text table. `within` adds P(t ≤ within). `report` is an HTML file
-    to write, and `figures` a folder for PDF and PNG files.
+    ("point" or "comma") say how to read a text table. `solved` names its column of outcomes, as "COLUMN" if 1
+    means solved, or as "COLUMN=VALUE". `within` adds P(t ≤ within). `report` is an HTML file to write, and
+    `figures` a folder for PDF and PNG files.
     """
     given = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
     paths = [checked_path(file, "each of files") for file in given]
@@ -54,17 +56,23 @@ def analyze(
     if folder:
         output.check_folder(folder)
 
-    inputs = [read(path, metric, column, decimal) for path in paths]
-    if column is not None and column_name(column) != metric and all(one.provenance for one in inputs):
-        raise InputError(
-            f"a run file has no column {shown(column)}; choose evaluations or seconds with --metric"
-        )
+    reading = {"metric": metric, "column": column, "decimal": decimal, "solved": solved}
+    inputs = [source for path in paths for source in _read_all(path, **reading)]
+    if len(inputs) > MAX_FILES:
+        raise InputError(f"the files hold {len(inputs):,} samples, and the limit is {MAX_FILES}")
+    if all(one.provenance for one in inputs):
+        if column is not None and column_name(column) != metric:
+            raise InputError(
+                f"a run file has no column {shown(column)}; choose evaluations or seconds with --metric"
+            )
+        if solved is not None:
+            raise InputError("a run file knows which trials were solved; leave out --solved")
     analysis = Analysis(**vars(statistics(inputs, threshold)))
     if page or folder:
-        options = {"metric": metric, "column": column, "decimal": decimal, "within": within, "report": report}
+        options = reading | {"within": within, "report": report}
         flags = [printable(f"--{name}={value}") for name, value in options.items() if value is not None]
         commands = [trials_command(run.provenance, run.path) for run in analysis.runs if run.provenance]
-        commands.append(command("analyze", *(run.path for run in analysis.runs), *flags))
+        commands.append(command("analyze", *(printable(str(path)) for path in paths), *flags))
         only = analysis.groups[0].problem if len(analysis.groups) == 1 else None
         title = "Run times" + (" for x³ + y³ + z³ = k" if any(one.k is not None for one in inputs) else "")
         title = f"Run times for x³ + y³ + z³ = {only.k} in {only.box}" if only else title
@@ -75,11 +83,16 @@ def analyze(
 def read(
     path: Path, metric: str | None = None, column: str | None = None, decimal: str | None = None
 ) -> Source:
+    """A file's first sample."""
+    return _read_all(path, metric=metric, column=column, decimal=decimal)[0]
+
+
+def _read_all(path: Path, **reading: str | None) -> list[Source]:
     if not path.exists() or path.is_dir():
         raise InputError(f"{printable(str(path))}: {'it is a folder' if path.is_dir() else 'no such file'}")
     if is_run_file(path):
-        return sources.from_run(path, export(path), metric or METRICS[0])
-    return sources.from_timings(path, read_timings(path, metric=metric, column=column, decimal=decimal))
+        return [sources.from_run(path, export(path), reading["metric"] or METRICS[0])]
+    return [sources.from_timings(path, timings) for timings in read_samples(path, **reading)]
 
 
 def statistics(inputs: Sequence[Source], within: float | None = None) -> Statistics:

@@ -51,6 +51,11 @@ def print_analysis(analysis: "Analysis", tables: Iterable["Table"]) -> None:
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--metric", metavar="evaluations|seconds", help="The cost to model.  [default: evaluations]")
 @click.option("--column", metavar="NAME", help="The column of a text table that holds the costs.")
+@click.option(
+    "--solved",
+    metavar="COLUMN[=VALUE]",
+    help="The column that says which trials were solved: by 1, or by VALUE.",
+)
 @click.option("--decimal", metavar="point|comma", help="The decimal mark, where a file leaves it in doubt.")
 @click.option("--within", metavar="COST", help="Also give the probability of a solution within this cost.")
 @click.option("--report", metavar="FILE.html", help="Write a self-contained page with every figure.")
@@ -67,7 +72,8 @@ def print_analysis(analysis: "Analysis", tables: Iterable["Table"]) -> None:
 def command(files: tuple[str, ...], table_format: str, as_json: bool, **given: Any) -> int:
     """Fit exponential, log-normal and Weibull models to each FILE, and compare runs on the same problem.
 
-    A FILE is a run file of `trials`, exported CSV, or your own timings: a column of numbers or a table.
+    A FILE is a run file of `trials`, exported CSV, hyperfine's JSON, or your own timings: a column of
+    numbers or a table.
     """
     if as_json and table_format != "text":
         raise click.UsageError("give either --json or --format, not both")

@@ -30,7 +30,7 @@ _BINNED = (
 
 def from_timings(path: Path, timings: Timings) -> Source:
     return Source(
-        name=printable(path.name),
+        name=printable(timings.name or path.name),
         path=printable(str(path)),
         sample=Sample(timings.costs, solved=timings.solved),
         metric=timings.metric,

@@ -1,10 +1,13 @@
-"""One column of costs from exported CSV, or from people's own timing files."""
+"""Columns of costs from exported CSV, hyperfine's JSON, or people's own timing files."""
 
+import itertools
 import re
 from array import array
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +15,12 @@ from numpy.typing import NDArray
 from gpu_cubes.errors import InputError
 from gpu_cubes.numerals import shown
 from gpu_cubes.problem import MAX_K
-from gpu_cubes.runs.timings_numbers import DECIMAL_MARKS, decimal_mark, read_costs, reads_only_with
-from gpu_cubes.runs.timings_table import TextTable, column_name, read_table
+from gpu_cubes.runs import timings_doubts as doubts
+from gpu_cubes.runs.timings_hyperfine import EXIT_CODES, TIMES, read_commands
+from gpu_cubes.runs.timings_numbers import DECIMAL_MARKS, decimal_mark, is_number, read_costs, reads_only_with
+from gpu_cubes.runs.timings_outcomes import MOST_OUTCOMES, Outcome, could_be_outcome, listed, unused_note
+from gpu_cubes.runs.timings_table import TextTable, column_name, find_table, is_unnamed, read_lines
+from gpu_cubes.text_files import structured_format
 
 METRICS = ("evaluations", "seconds")
 MAX_ROWS = 5_000_000
@@ -30,11 +37,7 @@ _HEADINGS = {
     "duration",
     "elapsed",
 }
-_FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "t"), True) | dict.fromkeys(
-    ("0", "0.0", "false", "no", "n", "f"), False
-)
 _SUMMARY = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|avg|median)\W*", re.IGNORECASE)
-_OUTCOME = re.compile(r"solved|censored|success|found|status|time[d_ ]*out")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,69 +51,171 @@ class Timings:
     """Known when the table has the solutions' x, y and z."""
     notes: tuple[str, ...]
     """Whatever was assumed, skipped or looks wrong."""
+    name: str | None = None
+    """What the file calls this sample, if it can hold several."""
 
 
-def read_timings(
-    path: Path, *, metric: str | None = None, column: str | None = None, decimal: str | None = None
-) -> Timings:
-    """Read `column`; failing that the column named after the metric, or the only one."""
+class _Request(NamedTuple):
+    """What the caller said about the file."""
+
+    metric: str | None
+    column: str | None
+    mark: str | None
+    outcome: Outcome | None
+
+
+def read_samples(
+    path: Path,
+    *,
+    metric: str | None = None,
+    column: str | None = None,
+    decimal: str | None = None,
+    solved: str | None = None,
+) -> list[Timings]:
+    """One sample from a table, or one for each command that hyperfine timed.
+
+    A table's costs are in `column`; failing that in the column named after the metric, or the only one.
+    """
     if decimal is not None and decimal not in DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {shown(decimal)}")
     wanted = None if column is None else column_name(column)
+    outcome = None if solved is None else Outcome.parse(solved)
+    request = _Request(metric, wanted, DECIMAL_MARKS.get(decimal or ""), outcome)
+    asked = {name for name in (wanted, outcome and outcome.column) if name}
     try:
-        table = read_table(path, _HEADINGS | {wanted} if wanted else _HEADINGS)
-        return _timings(
-            table, metric, _choose_column(table, metric, wanted), DECIMAL_MARKS.get(decimal or "")
-        )
+        kind, lines = structured_format(read_lines(path))
+        if kind == "JSON":
+            return list(_from_hyperfine("".join(lines), request))
+        if kind:
+            raise InputError(f"it is {kind}, which is not read; save its table as CSV")
+        return [_from_table(find_table(lines, _HEADINGS, asked), request)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _choose_column(table: TextTable, metric: str | None, wanted: str | None) -> str | None:
-    header = table.header
+def read_timings(path: Path, **options: str | None) -> Timings:
+    """As `read_samples`, for a file with one sample."""
+    first, *others = read_samples(path, **options)
+    if others:
+        raise InputError(f"{path}: it holds {len(others) + 1} samples, not one")
+    return first
+
+
+def _from_hyperfine(text: str, request: _Request) -> Iterator[Timings]:
+    commands = read_commands(text)
+    for name in (request.column, request.metric):
+        if name not in (None, TIMES, "seconds"):
+            raise InputError(f"it has no column {shown(name)}: hyperfine records {shown(TIMES)}, in seconds")
+    if request.outcome and request.outcome.column != EXIT_CODES:
+        raise InputError(f"it has no column {shown(request.outcome.column)}, only {shown(EXIT_CODES)}")
+    for name, times, codes in commands:
+        runs, notes = range(1, len(times) + 1), list[str]()
+        try:
+            costs = read_costs(times, runs, ".", unit="run")
+            solved = np.array([code == "0" for code in codes])
+            if request.outcome:
+                solved, notes = request.outcome.read(codes, runs)
+        except InputError as error:
+            raise InputError(f"{shown(name)}: {error}") from None
+        if not request.outcome and not solved.all():
+            notes.append(
+                "Runs whose exit code is not 0 count as censored. "
+                f"If other codes mean solved, list them, as in --solved {EXIT_CODES}=10,20."
+            )
+        yield Timings(costs, solved, "seconds", TIMES, None, tuple(notes), name)
+
+
+def _choose_column(table: TextTable, request: _Request) -> str | None:
+    header, wanted, metric = table.header, request.column, request.metric
     if not header:
         if table.delimiter is not None:
             raise InputError("it has several columns but no header; add a line that names them")
+        if wanted and wanted != metric:  # a metric's name still says what a bare column measures
+            raise InputError(f"it has no header, so no column {shown(wanted)}; leave out --column")
         return None
     for name in [wanted] if wanted else [metric] if metric else METRICS:
         if name in header:
             return name
-    if not (named := [name for name in header if name]):
-        raise InputError("its header names no column")
+    outcome = request.outcome or Outcome.standard(header)
+    named = [name for name in header if not is_unnamed(name) and not (outcome and name == outcome.column)]
+    if not named:
+        raise InputError("its header names no column of costs")
     if len(named) == 1 and not wanted and named[0] not in METRICS:
         return named[0]
-    names = ", ".join(map(shown, named[:12]))
     problem = f"it has no column {shown(wanted or metric)}" if wanted or metric else "it has several columns"
-    raise InputError(f"{problem}; choose with --column from {names}")
+    raise InputError(f"{problem}; choose with --column from {listed(named)}")
 
 
-def _timings(table: TextTable, metric: str | None, column: str | None, mark: str | None) -> Timings:
-    outcome = next((name for name in ("solved", "censored") if name in table.header), None)
-    lines, columns = _collect(table, {column, outcome, "trial"} & {*table.header} or {None})
-    cells, notes = columns[column], []
-    if table.title_lines:
-        notes.append(f"Skipped {table.title_lines} line(s) of text above the heading {shown(column)}.")
-    if table.delimiter is None and column and any(map(str.isdigit, column)):
-        notes.append(f"Took {shown(column)} for a heading, not a value.")
+def _from_table(table: TextTable, request: _Request) -> Timings:
+    if request.outcome and request.outcome.column not in table.header:
+        choices = f"choose from {listed(table.header)}" if table.header else "it has no header"
+        raise InputError(f"it has no column {shown(request.outcome.column)} for --solved; {choices}")
+    column = _choose_column(table, request)
+    outcome = request.outcome or Outcome.standard(table.header)
+    if outcome and outcome.column == column:
+        raise InputError(f"column {shown(column)} cannot hold both the costs and the outcomes")
+    notes = _layout_notes(table, column, request)
+    names = {column, outcome.column if outcome else None, "trial"} & {*table.header}
+    lines, columns, unused = _collect(table, names or {None})
     if skipped := table.doubtful:
         notes.append(f"Skipped {len(skipped):,} empty or commented-out row(s), from line {skipped[0]}.")
-    if mark is None:
-        if table.delimiter is None and column not in _HEADINGS:
-            _refuse_pairs(cells, lines)
-        commas = any(reads_only_with(",", cell.strip()) for row in table.opening for cell in row)
-        commas |= table.delimiter == ";" and any("," in cell for cell in cells)
-        mark = decimal_mark(cells, lines, whole=column == "evaluations", comma_locale=commas)
-        if mark == ",":
-            notes.append("Commas were read as decimal marks.")
+
+    cells = columns[column]
+    if table.delimiter is None:
+        doubts.refuse_spaced_pairs(cells, lines, headed=column is not None)
+    mark = request.mark or _decimal_mark(table, column, cells, lines)
+    if mark == "," and not request.mark:
+        notes.append("Commas were read as decimal marks.")
     costs = read_costs(cells, lines, mark)
+
     solved = np.ones(len(costs), dtype=bool)
     if outcome:
-        solved = _read_flags(columns[outcome], lines, outcome) == (outcome == "solved")
-    elif ignored := next((name for name in table.header if name != column and _OUTCOME.search(name)), None):
-        notes.append(f"Every trial counts as solved: column {shown(ignored)} is not named 'solved'.")
+        solved, said = outcome.read(columns[outcome.column], lines)
+        notes += said
+    if column:
+        notes += doubts.trace_notes(table, column, costs, insisted=bool(request.column or outcome))
+    # Once there is an outcome, only a telling name or word casts doubt on it: two values alone do not.
+    trials = 0 if outcome else len(costs)
+    if ignored := [name for name, values in unused.items() if could_be_outcome(name, values, trials)]:
+        notes.append(unused_note(ignored, outcome))
     if "trial" in columns:
-        notes += _numbering_notes(columns["trial"], from_zero="steps" in table.header)
-    return Timings(costs, solved, column if column in METRICS else metric, column, _k(table), tuple(notes))
+        notes += doubts.numbering_notes(columns["trial"], from_zero="steps" in table.header)
+    return Timings(
+        costs, solved, column if column in METRICS else request.metric, column, _k(table), (*notes,)
+    )
+
+
+def _layout_notes(table: TextTable, column: str | None, request: _Request) -> list[str]:
+    """What was assumed in telling the header from the rows."""
+    if column is None:
+        notes = (
+            [f"It has no header; its one column was taken for {request.column}."] if request.column else []
+        )
+        if table.opening[0] == ["0"]:
+            notes.append(
+                "The first 0 counts as a trial. If it is the heading that pandas writes, pass --column 0."
+            )
+        return notes
+    notes = []
+    if table.title_lines:
+        notes.append(f"Skipped {table.title_lines} line(s) of text above the heading {shown(column)}.")
+    if table.is_commented:
+        notes.append(f"Took the comment on line {table.header_line} for the header.")
+    if column == "0" and table.delimiter is None and not request.column:
+        notes.append("Took the first 0 for the heading that pandas writes. If it is a cost, write it as 0.0.")
+    elif is_number(column) and column != "0":
+        notes.append(f"Took {shown(column)} for a heading, not a value.")
+    elif column not in (*_HEADINGS, request.column):
+        notes += doubts.heading_notes(table, column)
+    return notes
+
+
+def _decimal_mark(table: TextTable, column: str | None, cells: list[str], lines: "array[int]") -> str:
+    if table.delimiter is None and column not in _HEADINGS:
+        doubts.refuse_comma_pairs(cells, lines)
+    commas = any(reads_only_with(",", cell.strip()) for row in table.opening for cell in row)
+    commas |= table.delimiter == ";" and any("," in cell for cell in cells)
+    return decimal_mark(cells, lines, whole=column == "evaluations", comma_locale=commas)
 
 
 def _k(table: TextTable) -> int | None:
@@ -123,66 +228,42 @@ def _k(table: TextTable) -> int | None:
     return sums.pop() if len(sums) == 1 and abs(min(sums)) <= MAX_K else None
 
 
-def _collect(table: TextTable, names: set[str | None]) -> tuple["array[int]", dict[str | None, list[str]]]:
-    """The line numbers, and the cells of the named columns alone."""
+def _collect(
+    table: TextTable, names: set[str | None]
+) -> tuple["array[int]", dict[str | None, list[str]], dict[str, set[str]]]:
+    """The line numbers, the cells of the named columns, and the first few different cells of each other."""
     header = table.header
     for name in names:
         if name and header.count(name) > 1:
             raise InputError(f"two columns are named {shown(name)}")
     columns: dict[str | None, list[str]] = {name: [] for name in names}
-    targets = [(header.index(name) if name else 0, cells) for name, cells in columns.items()]
-    width = max((at + 1 for at, name in enumerate(header) if name), default=1)
-    # Other delimiters keep the place of a missing cell; spaces shift its neighbours.
-    needed = width if table.delimiter == " " else max(at for at, _ in targets) + 1
+    unused: dict[str, set[str]] = {name: set() for name in header if name not in names}
+    places = {name: header.index(name) if name else 0 for name in names}
     lines = array("q")
+    rows = _checked_rows(table, max(places.values()) + 1)
+    while batch := list(itertools.islice(rows, 4096)):
+        lines.extend(line for line, _ in batch)
+        if len(lines) > MAX_ROWS:
+            raise InputError(f"it has more than {MAX_ROWS:,} rows, the limit for a text file")
+        for name, at in places.items():
+            columns[name] += [row[at].strip() for _, row in batch]
+        for at, name in enumerate(header):
+            if name in unused and len(unused[name]) <= MOST_OUTCOMES:
+                unused[name] |= {row[at] if at < len(row) else "" for _, row in batch}
+    if not lines:
+        raise InputError("it holds no numbers below its header")
+    return lines, columns, unused
+
+
+def _checked_rows(table: TextTable, needed: int) -> Iterator[tuple[int, list[str]]]:
+    width = max((at + 1 for at, name in enumerate(table.header) if name), default=1)
+    if (
+        table.delimiter == " "
+    ):  # other delimiters keep the place of a missing cell; spaces shift its neighbours
+        needed = width
     for line, row in table.rows:
         if len(row) < needed or (len(row) > width and "".join(row[width:]).strip()):
             raise InputError(f"line {line}: the header has {width} cells, but this row has {len(row)}")
         if not row[0][:1].isdigit() and any(map(_SUMMARY.fullmatch, row[:2])):
             raise InputError(f"line {line}: it is a summary, not a trial; delete it or start it with #")
-        if len(lines) == MAX_ROWS:
-            raise InputError(f"it has more than {MAX_ROWS:,} rows, the limit for a text file")
-        lines.append(line)
-        for at, cells in targets:
-            cells.append(row[at].strip())
-    if not lines:
-        raise InputError("it holds no numbers below its header")
-    return lines, columns
-
-
-def _refuse_pairs(cells: list[str], lines: "array[int]") -> None:
-    """In a bare column, "7,98720" may be a counter and a cost, and "98720,1" a cost and a flag."""
-    if len(cells) < 2 or not all(re.fullmatch(r"[0-9]{1,18},[0-9]+", cell) for cell in cells):
-        return
-    left, right = zip(*(cell.split(",") for cell in cells), strict=True)
-    if set(right) <= {"0", "1"} or (np.diff(np.array(left, dtype=np.int64)) == 1).all():
-        raise InputError(
-            f"line {lines[0]}: {shown(cells[0])} could be one number or two columns; "
-            "name both columns in a header, or pass --decimal comma"
-        )
-
-
-def _read_flags(cells: list[str], lines: "array[int]", name: str) -> NDArray[np.bool_]:
-    meanings = {cell: _FLAGS.get(cell.casefold()) for cell in set(cells)}
-    flags = list(map(meanings.__getitem__, cells))
-    if None in flags:
-        at = flags.index(None)
-        raise InputError(f"line {lines[at]}: {name} must be 1 or 0, not {shown(cells[at])}")
-    return np.array(flags, dtype=bool)
-
-
-def _numbering_notes(cells: list[str], from_zero: bool) -> list[str]:
-    """An export of an unfinished run lacks exactly its slowest trials, which shows as gaps."""
-    try:
-        trials = np.unique(np.fromiter(map(int, cells), np.int64))
-    except (ValueError, OverflowError):
-        return []
-    notes = []
-    if (missing := int(trials[-1]) - (0 if from_zero else int(trials[0])) + 1 - len(trials)) > 0:
-        notes.append(
-            f"Column 'trial' has gaps ({missing:,} missing). If the run was unfinished, those are its slow "
-            "trials and every estimate is too low; analyse the run file instead."
-        )
-    if repeated := len(cells) - len(trials):
-        notes.append(f"Column 'trial' has repeats ({repeated:,}); every row was counted as its own trial.")
-    return notes
+        yield line, row

@@ -59,7 +59,9 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], *, whole: bool, com
     )
 
 
-def read_costs(cells: Sequence[str], lines: Sequence[int], mark: str) -> NDArray[np.float64]:
+def read_costs(
+    cells: Sequence[str], lines: Sequence[int], mark: str, unit: str = "line"
+) -> NDArray[np.float64]:
     # A column of plain, valid numbers is converted in one go. The loop below is for all else.
     if re.fullmatch(rf"[-+0-9eE{mark}]*", "".join(cells)):
         with suppress(ValueError):
@@ -71,11 +73,11 @@ def read_costs(cells: Sequence[str], lines: Sequence[int], mark: str) -> NDArray
     costs = np.empty(len(cells))
     for index, cell in enumerate(cells):
         if not _NUMBER[mark].fullmatch(text := plain_minus(cell)):
-            raise InputError(f"line {lines[index]}: {_fault(cell, mark)}")
+            raise InputError(f"{unit} {lines[index]}: {_fault(cell, mark)}")
         cost = float(_SEPARATORS[mark].sub("", text).replace(",", "."))
         if not (1e-30 <= cost <= 1e30 or cost == 0):
             fault = "is negative" if cost < 0 else "is outside the limits of 1e-30 and 1e30"
-            raise InputError(f"line {lines[index]}: {shown(cell)} {fault}")
+            raise InputError(f"{unit} {lines[index]}: {shown(cell)} {fault}")
         costs[index] = abs(cost)
     return costs
 

@@ -1,6 +1,5 @@
 """Find the table in a text file, however a spreadsheet, a script or a person saved it."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -12,16 +11,11 @@ from pathlib import Path
 from gpu_cubes.errors import InputError
 from gpu_cubes.numerals import plain_minus, shown
 from gpu_cubes.runs.timings_numbers import is_number
+from gpu_cubes.text_files import text_lines
 
 MAX_BYTES = 256 * 2**20
 _PROBE_LINES = 100
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # begins with UTF-16's mark, so it comes first
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _BLANK = re.compile(r"""(?:[\s,;|:\x1a\ufeff]|""|[-=]{3,}+)*+|```\w*\s*""")
@@ -46,56 +40,69 @@ class TextTable:
     """The first rows, which show how the file writes its numbers."""
     doubtful: list[int]
     """Skipped lines that may have been rows ("#12", a lone ""), as far as `rows` has been read."""
+    header_line: int = 0
+    is_commented: bool = False
+    """Whether the header is a comment."""
 
 
 def column_name(text: str) -> str:
     return " ".join(text.translate(_INVISIBLE).casefold().split())
 
 
+def is_unnamed(name: str) -> bool:
+    """Whether the column has no name, or the one that pandas gives such a column on reading it."""
+    return bool(re.fullmatch(r"(?:unnamed: \d+)?", name))
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"it is larger than {MAX_BYTES >> 20} MiB, the limit for a text file")
+    return text_lines(io.BytesIO(data))
+
+
 def read_table(path: Path, names: Collection[str]) -> TextTable:
     """The table in the file. A line that holds one of `names` is taken for its header."""
+    return find_table(read_lines(path), names, ())
+
+
+def find_table(text: Iterable[str], known: Collection[str], asked: Collection[str]) -> TextTable:
+    """The table in the lines. Its header is marked by a name that is well known or was asked for."""
     doubtful: list[int] = []
-    lines = _content(_decode(path), doubtful)
+    comments: list[tuple[int, str]] = []
+    lines = _content(text, doubtful, comments)
     probe = list(itertools.islice(lines, _PROBE_LINES))
     texts = [line for _, line in probe]
-    at, delimiter = _named_header(texts, names) or _unnamed_header(texts)
-    header = [column_name(cell) for cell in _cells(texts[at], delimiter)] if at >= 0 else []
-    opening = [_cells(line, delimiter) for line in texts[at + 1 :]]
-    rows = _rows(itertools.chain(probe[at + 1 :], lines), delimiter)
-    return TextTable(header, rows, delimiter, max(at, 0), opening, doubtful)
+    named = _pandas_header(texts, asked) or _named_header(texts, {*known, *asked})
+    at, delimiter = named or _unnamed_header(texts)
+    header_line, header = (probe[at][0], _names(texts[at], delimiter)) if at >= 0 else (0, [])
+    body, titles, commented = probe[at + 1 :], max(at, 0), None
+    if not named:
+        between = [comment for comment in comments if header_line < comment[0] < body[0][0]]
+        commented = _commented_header(between, texts[at + 1 :], delimiter, known, asked, has_rival=at >= 0)
+    if commented:
+        (header_line, header, delimiter), titles = commented, at + 1
+    opening = [_cells(line, delimiter) for _, line in body]
+    rows = _rows(itertools.chain(body, lines), delimiter)
+    return TextTable(header, rows, delimiter, titles, opening, doubtful, header_line, bool(commented))
 
 
-def _content(lines: Iterable[str], doubtful: list[int]) -> Iterator[tuple[int, str]]:
+def _content(
+    lines: Iterable[str], doubtful: list[int], comments: list[tuple[int, str]]
+) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
         if line[0].isdigit():  # nearly every line of a large file
             yield number, line
         elif _COMMENT.match(line) and not re.match(r"#[,;]\w", line):  # "#" also heads a column of counters
             if re.match(r"\W*\d", line):
                 doubtful.append(number)
+            elif len(comments) < 10 * _PROBE_LINES:
+                comments.append((number, line))
         elif line.strip() == '""':
             doubtful.append(number)
         elif not _BLANK.fullmatch(line):
             yield number, line
-
-
-def _decode(path: Path) -> io.TextIOWrapper:
-    with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError(f"it is larger than {MAX_BYTES >> 20} MiB, the limit for a text file")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("it is a workbook or an archive; save or unpack it as CSV")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:8]:
-        encoding = "utf-16-le" if data[1:8:2].count(0) > data[0:8:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding := encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        # Digits are the same in every legacy code page, so a wrong guess can only spoil a name.
-        text = data.decode(encoding := "latin-1") if encoding == "utf-8-sig" else "\0"
-    if re.search(r"[\x00-\x08]", text):
-        raise InputError("it is neither a run file nor readable text")
-    return io.TextIOWrapper(io.BytesIO(data), encoding)
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
@@ -109,12 +116,74 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
         return [line]
 
 
+def _names(line: str, delimiter: str | None) -> list[str]:
+    return [column_name(cell) for cell in _cells(line, delimiter)]
+
+
 def _filled(line: str, delimiter: str | None) -> list[str]:
     return [plain_minus(cell).strip() for cell in _cells(line, delimiter) if cell.strip()]
 
 
 def _is_data(line: str, delimiter: str | None) -> bool:
     return any(_NUMBER_LIKE.fullmatch(cell) for cell in _filled(line, delimiter))
+
+
+def _pandas_header(lines: list[str], asked: Collection[str]) -> tuple[int, str | None] | None:
+    """The names 0, 1, 2 that pandas gives by default, if something shows that they are not a row."""
+    for at, (line, below) in enumerate(itertools.pairwise(lines)):
+        for delimiter in (*_DELIMITERS, None):
+            names = _names(line, delimiter)
+            numbers = [name for name in names if not is_unnamed(name)]
+            if (
+                not numbers
+                or numbers != list(map(str, range(len(numbers))))
+                or not _heads(line, below, delimiter)
+            ):
+                continue
+            # An index has no name. Among floats, pandas would have written a zero as 0.0.
+            has_index = is_unnamed(names[0]) and _cells(below, delimiter)[0].strip() != ""
+            among_floats = names == ["0"] and all(
+                re.search("[.,eE]", _cells(row, None)[0]) for row in lines[at + 1 :]
+            )
+            if has_index or among_floats or any(name in asked for name in numbers):
+                return at, delimiter if len(numbers) > 1 or has_index else None
+        if any(_is_data(line, delimiter) for delimiter in ("\t", ";", "|", None)):
+            break
+    return None
+
+
+def _commented_header(
+    comments: list[tuple[int, str]],
+    rows: list[str],
+    delimiter: str | None,
+    known: Collection[str],
+    asked: Collection[str],
+    *,
+    has_rival: bool,
+) -> tuple[int, list[str], str | None] | None:
+    """The line, names and delimiter from a comment such as "# run seconds", with a name for each column."""
+    # "1 110" and "1,25" pass for one number, so only names that leave no doubt may split them.
+    for mark in [delimiter] if delimiter else [None, " ", ","]:
+        fitting = [
+            (number, names, mark)
+            for number, comment in reversed(comments)
+            for names in _readings(comment)
+            if len(names) == len(_filled(rows[0], mark))
+        ]
+        for found in fitting:
+            is_known = [name in known for name in found[1]]
+            if any(name in asked for name in found[1]) or (any if delimiter else all)(is_known):
+                return found
+        if fitting and delimiter and not has_rival:
+            return fitting[0]
+    return None
+
+
+def _readings(comment: str) -> list[list[str]]:
+    """The lists of names that a comment could be."""
+    text = re.sub(r"^[\s#/%]*(?:(?:columns?|fields|format):)?\s*", "", comment, flags=re.IGNORECASE)
+    marks = [mark for mark in _DELIMITERS if mark in text.strip()][:1]
+    return [[name for name in _names(text, mark) if name] for mark in (*marks, None)]
 
 
 def _named_header(lines: list[str], names: Collection[str]) -> tuple[int, str | None] | None:
@@ -124,9 +193,7 @@ def _named_header(lines: list[str], names: Collection[str]) -> tuple[int, str | 
         if _is_data(line, None):
             break
         for delimiter in (*_DELIMITERS, None):
-            if _heads(line, below, delimiter) and any(
-                column_name(c) in names for c in _cells(line, delimiter)
-            ):
+            if _heads(line, below, delimiter) and any(name in names for name in _names(line, delimiter)):
                 found = at, delimiter
                 if _is_data(below, delimiter):
                     return found
