@@ -17,6 +17,8 @@ from gpu_cubes.problem import Box, Problem, Solution
 Integers = NDArray[np.int64]
 
 MAX_LISTED = 100_000
+MAX_SUM = 2 * 10**9
+"""The largest modulus of `root_classes`."""
 
 # Rough nanoseconds on a 2 GHz Xeon, and the most that start-up may spend.
 _BUDGET = 1_200_000_000
@@ -72,8 +74,7 @@ def _span(ends: tuple[int, int]) -> range:
 def _by_cheapest_method(k: int, box: Box) -> Iterable[tuple[int, int, int]] | None:
     """Triples that include every solution in the box outside the trivial lines."""
     sizes = _sum_sizes(box)
-    cost_of_sums = len(sizes) * _PER_SUM + min(len(sizes), sizes.start) * _PER_FAR_SUM
-    cost_of_sums += math.isqrt(sizes.stop) * _PER_SIEVE_STEP
+    cost_of_sums = cost_of_root_classes(sizes)
     cost, method = min(
         (box.points * _PER_POINT, lambda: by_points(k, box)),
         (_cost_of_rows(k, box.x), lambda: by_rows(k, box.x)),
@@ -140,7 +141,12 @@ def _prime_powers(moduli: Integers) -> tuple[Integers, Integers]:
     return primes, powers
 
 
-def _root_classes(k: int, moduli: Integers) -> Integers:
+def cost_of_root_classes(moduli: range) -> int:
+    far = min(len(moduli), moduli.start)
+    return len(moduli) * _PER_SUM + far * _PER_FAR_SUM + math.isqrt(moduli.stop) * _PER_SIEVE_STEP
+
+
+def root_classes(k: int, moduli: Integers) -> Integers:
     """Rows of (modulus, period, residue) that give the cube roots of k modulo consecutive integers."""
     which = np.arange(len(moduli))
     period, residue = np.ones_like(which), np.zeros_like(which)
@@ -171,7 +177,7 @@ def _z_range(k: int, box: Box, total: Integers) -> tuple[Integers, Integers]:
 def by_sums(k: int, box: Box, budget: float) -> Iterator[tuple[int, int, int]] | None:
     """For a large box: on each diagonal, try only the z with z³ ≡ k modulo x + y. None if over budget."""
     sizes = _sum_sizes(box)
-    positive = _root_classes(k, np.arange(sizes.start, sizes.stop))
+    positive = root_classes(k, np.arange(sizes.start, sizes.stop))
     signed = np.concatenate([positive, positive * [-1, 1, 1]])
     meets_box = (signed[:, 0] >= box.x[0] + box.y[0]) & (signed[:, 0] <= box.x[1] + box.y[1])
     total, period, residue = signed[meets_box].T
@@ -180,17 +186,24 @@ def by_sums(k: int, box: Box, budget: float) -> Iterator[tuple[int, int, int]] |
     counts = (high - first) // period + 1
     if counts.sum() * _PER_CANDIDATE > budget:
         return None
-    return _test_progressions(k, total, first, period, counts)
+    return _test_terms(k, progression_terms(total, first, period, counts))
 
 
-def _test_progressions(
-    k: int, totals: Integers, first: Integers, period: Integers, counts: Integers
-) -> Iterator[tuple[int, int, int]]:
+def progression_terms(
+    totals: Integers, first: Integers, period: Integers, counts: Integers
+) -> Iterator[tuple[Integers, Integers]]:
+    """Batches of x + y and z, from each progression's x + y, first z, step and number of terms."""
     starts, candidates = np.cumsum(counts) - counts, int(counts.sum())
     for begin in range(0, candidates, _BATCH):
         position = np.arange(begin, min(begin + _BATCH, candidates))
-        which = np.searchsorted(starts, position, side="right") - 1
-        total, z = totals[which], first[which] + (position - starts[which]) * period[which]
+        low, high = np.searchsorted(starts, position[[0, -1]], side="right") - 1
+        edges = np.concatenate([position[:1], starts[low + 1 : high + 1], position[-1:] + 1])
+        which = np.repeat(np.arange(low, high + 1), np.diff(edges))
+        yield totals[which], first[which] + (position - starts[which]) * period[which]
+
+
+def _test_terms(k: int, terms: Iterable[tuple[Integers, Integers]]) -> Iterator[tuple[int, int, int]]:
+    for total, z in terms:
         # (k - z³)/total fits 63 bits though z³ does not: estimate it, then correct it modulo 2^64.
         cofactor = ((k - z * (z * z).astype(float)) / total).astype(np.int64)
         cofactor += (k - z * z * z - cofactor * total) // total

@@ -44,7 +44,7 @@ def scan(k: int, piece: Piece, stopped: Callable[[], bool] = lambda: False) -> l
 def compile_kernels() -> None:
     """Compile or load every kernel: long progressions need a wheel and the sieve, and short ones floats."""
     scan(2, Piece((1, 1), (0, 10**6)))
-    scan(2, Piece((100, 100), (0, 1000)))
+    scan(2, Piece((50, 100), (0, 1000)))  # a window, since a d without cube roots reaches no test
 
 
 class _Scratch(threading.local):
