@@ -80,6 +80,8 @@ def run(arguments: list[str] | None = None) -> int:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
+    except ImportError as error:  # a broken installation, or a numba that may not compile
+        return _fail(str(error), BAD_INPUT)
     except MemoryError:
         return _fail("out of memory; ask for less at a time", BAD_INPUT)
     except (KeyboardInterrupt, click.Abort):
@@ -91,7 +93,11 @@ def main() -> NoReturn:
     sys.set_int_max_str_digits(0)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would give a file or a pipe a code page that has no λ.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    os.environ.pop(
+        "NUMBA_DISABLE_JIT", None
+    )  # it is for debugging one's own code; ours cannot run uncompiled
     show_log()
     code = run()
     if code == INTERRUPTED:  # an abandoned compile may still be running, and must not delay or crash the exit
