@@ -1,47 +1,51 @@
-"""Reading an equation of three cubes as people paste it."""
+"""Reading equations of three cubes as people paste them."""
 
 import re
+from contextlib import suppress
 
+from gpu_cubes.claims.markup import without_markup
+from gpu_cubes.claims.rows import bare_numbers
+from gpu_cubes.claims.sentences import Claim, claims_in
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import integer, plain_minus, shown
+from gpu_cubes.numerals import plain_minus, shown
 from gpu_cubes.problem import Solution
 
-_LATEX = {"$": "", r"\left": "", r"\right": "", r"\,": " ", "{,}": ","}
-_NUMBER = r"(?:[0-9]{1,3}(?:[,._'’ ][0-9]{3})+|[0-9]+)"
-_CUBE = re.compile(
-    rf"(?P<signs>(?:[+-] ?)*)(?:\( ?(?P<inner>[+-]?) ?(?P<wrapped>{_NUMBER}) ?\)|(?P<bare>{_NUMBER})) ?"
-    r"(?:³|(?:\^|\*\*) ?(?:3|\{3\}|\(3\))) ?"
-)
+# Nearly every line of a long list is a bare row, or an equation as we print it.
+_WHOLE = r"(-?[0-9]{1,999})"
+_BASE = r"(?:(?=\(-\d+\))\(|(?=\d+³))" + _WHOLE + r"\)?³"
+_BARE_ROW = re.compile(rf"{_WHOLE}[,; \t]{_WHOLE}[,; \t]{_WHOLE}[,; \t]{_WHOLE}")
+_PRINTED = re.compile(rf"{_BASE} \+ {_BASE} \+ {_BASE} = {_WHOLE}")
 
 
-def _number(text: str) -> int:
-    return integer(re.sub(r"[^0-9-]", "", text), "a number")
+def parse_equations(text: str) -> list[Claim]:
+    """Each k and its three bases, from such as "(-5)³ + 7³ + (-6)³ = 2" or "2,7,-5,-6"."""
+    line = text.strip()
+    if row := _BARE_ROW.fullmatch(line):
+        k, x, y, z = map(int, row.groups())
+    elif row := _PRINTED.fullmatch(line):
+        x, y, z, k = map(int, row.groups())
+    elif numbers := bare_numbers(plain := without_markup(line), 4):
+        k, x, y, z = numbers
+    elif claims := claims_in(plain):
+        return claims
+    else:
+        raise InputError(
+            f"cannot read {shown(line)}: give K X Y Z, or an equation like (-5)^3 + 7^3 + (-6)^3 = 2"
+        )
+    return [(k, Solution(x, y, z))]
 
 
-def _cubes(side: str) -> list[int]:
-    """The bases of a sum of cubes, or nothing if the text is anything else."""
-    bases: list[int] = []
-    position = 0
-    while position < len(side):
-        cube = _CUBE.match(side, position)
-        if cube is None or (bases and not cube["signs"]):
-            return []
-        minuses = (cube["signs"] + (cube["inner"] or "")).count("-")
-        bases.append((-1) ** minuses * _number(cube["wrapped"] or cube["bare"]))
-        position = cube.end()
-    return bases
+def parse_equation(text: str) -> Claim:
+    """The text's first false equation, or else its first: either way, one that stands for them all."""
+    claims = parse_equations(text)
+    return next(((k, bases) for k, bases in claims if bases.k != k), claims[0])
 
 
-def parse_equation(text: str) -> tuple[int, Solution]:
-    """k and the three bases, from such as "(-5)³ + 7³ + (-6)³ = 2" or "2 = 7^3 − 5^3 − 6^3"."""
-    plain = plain_minus(text).replace("\ufeff", "").replace("==", "=")
-    for markup, meaning in _LATEX.items():
-        plain = plain.replace(markup, meaning)
-    sides = [side.strip() for side in " ".join(plain.split()).rstrip(".,;").split("=")]
-    if len(sides) == 2:
-        for total, cubes in (sides, sides[::-1]):
-            if len(bases := _cubes(cubes)) == 3 and re.fullmatch(rf"[+-]? ?{_NUMBER}", total):
-                return _number(total), Solution(*bases)
-    raise InputError(
-        f"cannot read {shown(text)}: give K X Y Z, or an equation like (-5)^3 + 7^3 + (-6)^3 = 2"
-    )
+def bullet_note(text: str) -> str | None:
+    """What to say of a false line that would be true without its opening dash."""
+    if bullet := re.match(r"\s*-\s", plain_minus(text)):
+        with suppress(InputError):
+            k, bases = parse_equation(text[bullet.end() :])
+            if bases.k == k:
+                return "The dash at its start was read as a minus sign; without that bullet it is true."
+    return None

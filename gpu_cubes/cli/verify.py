@@ -1,28 +1,79 @@
+import re
+import sys
+from typing import TYPE_CHECKING
+
 import click
 
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import NOTHING_FOUND, SUCCESS, print_json
 from gpu_cubes.numerals import digits
 
+if TYPE_CHECKING:
+    from gpu_cubes.api.verify import FaultyLine, Verification
 
-@click.command("verify", short_help="Check a solution in exact integers.")
-@click.argument("words", nargs=-1, required=True, metavar="K X Y Z | EQUATION")
+
+@click.command("verify", short_help="Check solutions in exact integers.")
+@click.argument("words", nargs=-1, metavar="[K X Y Z | EQUATION]")
+@click.option("--file", metavar="FILE", help="Check every row or equation in FILE; - is standard input.")
+@click.option("--k", metavar="K", help="What a file's rows of only x, y, z add up to.  [default: as most do]")
 @options.as_json
-def command(words: tuple[str, ...], as_json: bool) -> int:
+def command(words: tuple[str, ...], file: str | None, k: str | None, as_json: bool) -> int:
     """Check that X³ + Y³ + Z³ = K, for integers of any size.
 
     \b
       gpu-cubes verify 2 -5 7 -6
       gpu-cubes verify "2 = 7^3 - 5^3 - 6^3"
+      gpu-cubes verify --file solutions.csv
     """
-    from gpu_cubes.api.verify import verify
-    from gpu_cubes.problem import Solution
+    if bool(words) == (file is not None):
+        raise click.UsageError("give either K X Y Z, an equation, or --file FILE")
+    if file is None and k is not None:
+        raise click.UsageError("--k goes with --file")
+    is_true = _check_words(words, as_json) if file is None else _check_file(file, k, as_json)
+    return SUCCESS if is_true else NOTHING_FOUND
+
+
+def _read(words: tuple[str, ...]) -> list["Verification"]:
+    from gpu_cubes.api.verify import Verification, verify
+    from gpu_cubes.equations import parse_equations
 
     text = " ".join(words)
-    result = verify(*words) if len(words) == 4 and "=" not in text else verify(text)
-    equation = Solution(result.x, result.y, result.z)
+    if len(words) == 4 and not re.search(r"[=:()\[\]]|[,;] ", text):
+        return [verify(*words)]
+    return [Verification(k, *bases) for k, bases in parse_equations(text)]
+
+
+def _check_words(words: tuple[str, ...], as_json: bool) -> bool:
+    from gpu_cubes.equations import bullet_note
+
+    results = _read(words)
+    note = None if all(results) else bullet_note(" ".join(words))
+    if as_json:
+        record = next((result for result in results if not result), results[0]).as_dict()
+        if len(results) > 1:
+            record["equations"] = [result.as_dict() for result in results]
+        print_json(record | {"note": note} if note else record)
+    else:
+        click.echo("\n".join([result.verdict for result in results] + ([note] if note else [])))
+    return all(results)
+
+
+def _print_fault(fault: "FaultyLine") -> None:
+    click.echo(f"line {fault.line}: {fault.reason}")
+
+
+def _check_file(file: str, k: str | None, as_json: bool) -> bool:
+    from gpu_cubes.api.verify import verify_file
+
+    source = sys.stdin.buffer if file == "-" else file
+    result = verify_file(source, k=k, on_fault=None if as_json else _print_fault)
     if as_json:
         print_json(result.as_dict())
-    else:
-        click.echo(f"{equation}" if result else f"Not a solution: {equation}, not {digits(result.k)}")
-    return SUCCESS if result else NOTHING_FOUND
+        return bool(result)
+    counts = f"{result.true:,} true, {result.false:,} false, {result.unreadable:,} unreadable"
+    if result.empty:
+        counts += f", {result.empty:,} without a solution"
+    if result.k is not None:
+        counts += f", for k = {digits(result.k)}{' (taken from the rows)' if k is None else ''}"
+    click.echo(counts if result.true or result.faults else f"Nothing to check: {counts}")
+    return bool(result)

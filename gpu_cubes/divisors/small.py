@@ -62,7 +62,8 @@ def _progressions(k: int, piece: Piece) -> tuple[Integers, Integers, Integers, I
     """For each sign of x + y and each class of cube roots: x + y, the first z, its step and their number."""
     positive = root_classes(k, np.arange(piece.d[0], piece.d[1] + 1))
     signed = np.concatenate([positive, positive * [-1, 1, 1]])
-    total, period, residue = signed[allowed(k, 9).any(axis=1)[signed[:, 0] % 9]].T
+    soluble_totals = np.nonzero(allowed(k, 9))[0]
+    total, period, residue = signed[np.isin(signed[:, 0] % 9, soluble_totals)].T
     # The ends of -z·sign(x + y), which is negative only when |z|³ ≤ |k|.
     nearest = piece.z[0] if piece.z[0] ** 3 > abs(k) else -floor_cbrt(abs(k))
     near = np.maximum(nearest, np.floor(RATIO * np.abs(total) - z_slack(k)).astype(np.int64))
