@@ -1,7 +1,8 @@
 """Finishing a batch on the CPU once so few chains are left that it runs them faster than the card.
 
-One chain is several times slower on a card than on a core. Where the two cross depends on both machines and
-on the algorithm, so it is measured, on the very lanes in question. No result depends on the outcome.
+By its stall counts a card runs one chain about as fast as a core does, so the CPU can win only the last few,
+or from a slow or busy card. That depends on both machines and on the algorithm, so it is measured, on the
+very lanes in question. No result depends on the outcome.
 """
 
 import math

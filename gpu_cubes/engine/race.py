@@ -67,6 +67,15 @@ class Race:
         ready[lanes.trial % self.chains] = False
         return self._trial[ready]
 
+    def following(self, rows: np.ndarray) -> np.ndarray:
+        """Once these rows are added, the next trials of their chains, where some budget is left."""
+        chains = rows[:, TRIAL] % self.chains
+        return self._trial[chains[self._evaluations[chains] <= self._last_step]]
+
+    def mean_clock(self, live_evaluations: int) -> int:
+        """Never below `clock`, and known without the lanes."""
+        return (int(self._evaluations.sum()) + live_evaluations) // self.chains
+
     def clock(self, lanes: Lanes) -> int:
         """The evaluations that every chain has got through."""
         clocks = self._evaluations.copy()
@@ -89,24 +98,32 @@ def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -
         sitting = Sitting(backend.name, backend.hardware)
         journal.begin(sitting)
         control.start_clock()
-        halt = None
+        waiting, last_lanes, halt = race.waiting(lanes), None, None
         try:
-            while not race.is_over(clock := race.clock(lanes)) and not (halt := control.halt):
+            while True:
+                # Fetching the lanes idles a card, so the true clock is read only if it may end the race.
+                clock = race.mean_clock(pacer.live_evaluations)
+                if race.is_over(clock) and race.is_over(race.clock(pool.snapshot())):
+                    break
+                if halt := control.halt:
+                    break
+                checkpoint = pool.snapshot() if journal.is_due(pacer.seconds) else None
                 try:
-                    pacer.launch(race.waiting(lanes))
+                    pacer.launch(waiting)
                 except StoppedError:
                     continue
-                if journal.is_due(pacer.seconds):
-                    journal.save(pacer, lanes)
+                if checkpoint is not None:
+                    journal.save(pacer, checkpoint)
                 journal.spill(pacer)
-                longest = (
-                    (journal.job.max_evaluations - clock) * race.chains / pacer.rate if pacer.rate else None
-                )
+                left = max(0, journal.job.max_evaluations - clock) * race.chains
+                longest = left / pacer.rate if pacer.rate else None
                 control.report(len(race.finds), race.count, "solutions", pacer.rate, longest)
-                rows = checked(journal.job, pacer.collect().finished)
+                piece = pacer.collect()
+                rows = checked(journal.job, piece.finished)
                 journal.add(rows)
                 race.add(rows)
-                lanes = pool.snapshot()
+                waiting = np.concatenate([waiting[piece.taken :], race.following(rows)])
+            last_lanes = pool.snapshot()
         finally:
-            journal.save(pacer, lanes, last=True)
+            journal.save(pacer, last_lanes, last=True)
     return Outcome(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
