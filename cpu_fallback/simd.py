@@ -12,6 +12,7 @@ from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from cpu_fallback.fused import emulated_fma
 from cpu_fallback.vector import Emit, Vector, assemble, common_vector, elementwise, registers
 
 # For the reader: numba infers the real types.
@@ -32,6 +33,7 @@ def _target_features() -> set[str]:
 
 FEATURES = _target_features()
 REGISTER_BITS = 512 if "avx512f" in FEATURES else 256 if "avx2" in FEATURES else 128
+HAS_FMA = not binding.get_process_triple().startswith("x86") or bool({"fma", "fma4"} & FEATURES)
 
 NARROW = Vector(types.uint32, REGISTER_BITS // 32, 1)
 """One register: the least time a step, for the last few chains."""
@@ -57,7 +59,7 @@ def _llvm(name: str, returns: ir.Type | None = None) -> Emit:
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, rounded once."""
     vector = common_vector(a, b, c)
-    return vector and (vector(a, b, c), elementwise(vector, _llvm("fma")))
+    return vector and (vector(a, b, c), elementwise(vector, _llvm("fma") if HAS_FMA else emulated_fma))
 
 
 @intrinsic
@@ -157,6 +159,50 @@ def multiply_high(_: Any, a: Any, b: Any) -> Any:
 def full(_: Any, shape: Any, value: Any, dtype: Any) -> Any:
     result = shape.instance_type.of(dtype.instance_type)
     return result(shape, value, dtype), elementwise(result, lambda builder, part: part)
+
+
+@intrinsic
+def lane_numbers(_: Any, shape: Any) -> Any:
+    """0, 1, 2 and so on, in int32."""
+    result = shape.instance_type.of(types.int32)
+    parts = [list(range(first, first + result.width)) for first in range(0, result.lanes, result.width)]
+    return result(shape), lambda context, builder, *_: assemble(builder, [*map(result.register, parts)])
+
+
+@intrinsic
+def lane_bits(_: Any, mask: Any) -> Any:
+    """A mask of one part as an integer, with bit n for lane n."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
+        bits = builder.bitcast(builder.extract_value(values[0], 0), ir.IntType(mask.width))
+        return builder.zext(bits, ir.IntType(64))
+
+    return (types.int64(mask), generate) if mask.parts == 1 else None
+
+
+@intrinsic
+def pick(_: Any, vector: Any, lane: Any) -> Any:
+    """One lane of a vector of one part."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
+        return builder.extract_element(builder.extract_value(values[0], 0), values[1])
+
+    return (vector.dtype(vector, types.intp), generate) if vector.parts == 1 else None
+
+
+def shuffler(sources: list[int]) -> Any:
+    """An operation on vectors of one part, which fills lane n from lane sources[n]."""
+    order = ir.VectorType(ir.IntType(32), len(sources))(sources)
+
+    def emit(builder: Any, part: ir.Value) -> ir.Value:
+        return builder.shuffle_vector(part, part, order)
+
+    @intrinsic
+    def shuffle(_: Any, value: Any) -> Any:
+        fits = (value.width, value.parts) == (len(sources), 1)
+        return (value(value), elementwise(value, emit)) if fits else None
+
+    return shuffle
 
 
 def _fits(array: Any, vector: Vector) -> bool:
