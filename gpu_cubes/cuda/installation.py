@@ -28,12 +28,19 @@ def driver_version() -> tuple[int, int] | None:
 
 
 def install_command(major: int) -> str:
-    return f'pip install --upgrade "cupy-cuda{min(major, NEWEST_CUDA)}x[ctk]"'
+    """CuPy, its compiler and the headers that it asks for, as in this package's extras."""
+    major = min(major, NEWEST_CUDA)
+    return f'pip install --upgrade cupy-cuda{major}x "cuda-toolkit[cudart,nvrtc]=={major}.*"'
+
+
+def _toolkit_wheels(major: int) -> str:
+    suffix = "-cu12" if major == 12 else ""
+    return f"nvidia-cuda-nvrtc{suffix} nvidia-cuda-runtime{suffix}"
 
 
 def swap_command(installed: int, wanted: int) -> str:
-    """CuPy's builds share a folder, so the old one has to go first."""
-    return f"pip uninstall cupy-cuda{installed}x, then {install_command(wanted)}"
+    """The old CuPy has to go first, as the builds share a folder. So has its NVRTC, or CuPy may load that."""
+    return f"pip uninstall cupy-cuda{installed}x {_toolkit_wheels(installed)}, then {install_command(wanted)}"
 
 
 def cupy_cuda_major(cupy: Any) -> int:
@@ -90,8 +97,14 @@ def nvrtc_version(cupy: Any) -> tuple[int, int]:
 
 
 def require_compiler(cupy: Any, architecture: int) -> None:
-    """Refuse a card that this NVRTC cannot compile for."""
-    version, major = "{}.{}".format(*nvrtc_version(cupy)), cupy_cuda_major(cupy)
+    """Refuse an NVRTC that is not CuPy's own, and a card that it cannot compile for."""
+    (found, minor), major = nvrtc_version(cupy), cupy_cuda_major(cupy)
+    version = f"{found}.{minor}"
+    if found != major:
+        raise BackendUnavailableError(
+            f"this CuPy is for CUDA {major}, but it found NVRTC {version}; "
+            f"run pip uninstall {_toolkit_wheels(found)}, then {install_command(major)}"
+        )
     known = cupy.cuda.nvrtc.getSupportedArchs()
     mismatch = f"NVRTC {version} cannot compile for this card (sm_{architecture})"
     if architecture < min(known):
