@@ -33,6 +33,7 @@ from cpu_fallback.simd import (
     Ints,
     Mask,
     Shape,
+    Words,
     align_stack,
     any_lane,
     convert,
@@ -95,6 +96,21 @@ def nearby(job: Job, stream: Stream, centre: Ints, radius: int, low: int, high: 
 
 
 @inline
+def chance_of(fraction: Words) -> Ints:
+    """Three bits fewer, so that it converts to float32 exactly and never rounds up to certainty."""
+    return view(fraction & CHANCE_MASK - 7, int32)
+
+
+@inline
+def quick_move(word: Words, radius: int, window: int) -> tuple[Ints, Ints, Ints]:
+    """dx, dy and a chance. One word serves all three: each product's fraction feeds the next."""
+    across = (word >> 32 - CHANCE_BITS) * window
+    down = (across & CHANCE_MASK) * window
+    dx, dy = view(across >> CHANCE_BITS, int32) - radius, view(down >> CHANCE_BITS, int32) - radius
+    return dx, dy, chance_of(down)
+
+
+@inline
 def propose(job: Job, radius: int, window: int | None, stream: Stream, x: Ints, y: Ints) -> Proposal:
     """A point within the radius, 0 if it is the old one (unless the box has no other), and a chance."""
     if window is None:
@@ -102,16 +118,12 @@ def propose(job: Job, radius: int, window: int | None, stream: Stream, x: Ints, 
         stream, new_y = nearby(job, stream, y, radius, job.y_low, job.y_high)
         stream, word = draw(stream)
         moved = (new_x - x) | (new_y - y) | (job.x_low == job.x_high and job.y_low == job.y_high)
-        chance = word >> 32 - CHANCE_BITS
-    else:  # one word serves all three: each product's fraction feeds the next
+        chance = chance_of(word >> 32 - CHANCE_BITS)
+    else:
         stream, word = draw(stream)
-        across = (word >> 32 - CHANCE_BITS) * window
-        down = (across & CHANCE_MASK) * window
-        dx, dy = view(across >> CHANCE_BITS, int32) - radius, view(down >> CHANCE_BITS, int32) - radius
+        dx, dy, chance = quick_move(word, radius, window)
         new_x, new_y, moved = x + dx, y + dy, dx | dy
-        chance = down
-    # Three bits fewer, so that it converts to float32 exactly and never rounds up to certainty.
-    return stream, new_x, new_y, moved, view(chance & CHANCE_MASK - 7, int32)
+    return stream, new_x, new_y, moved, chance
 
 
 @inline

@@ -18,4 +18,8 @@ class BackendUnavailableError(GpuCubesError):
 
 
 class BackendFaultError(GpuCubesError):
-    """A back end returned something provably wrong, so none of its results can be trusted."""
+    """A back end crashed or gave something provably wrong, so none of its results can be trusted."""
+
+
+class CardFaultError(BackendFaultError):
+    """CUDA stopped a kernel, after which this process cannot use the card again."""

@@ -5,11 +5,13 @@ import platform
 import subprocess
 import sys
 from contextlib import closing
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
+from cpu_fallback import lone
 from cpu_fallback.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K
 from cpu_fallback.rng import FINE_SPAN
 from cpu_fallback.simd import FEATURES
@@ -21,6 +23,7 @@ from gpu_cubes.engine.golden import golden_cases
 from gpu_cubes.engine.reference import ReferenceBackend
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import AGE, EVALUATIONS, STEPS, Lanes
+from tests.cuda.jobs import LONE_CASES
 
 LIMIT = 10**9
 EDGES = [0, 12, SHORT_REACH, MIDDLE_REACH, 435_203_100, LIMIT]
@@ -77,6 +80,33 @@ def test_cpu_equals_reference(name, data, problem, seed):
     )
 
 
+@pytest.mark.parametrize(("job", "ticks"), LONE_CASES.values(), ids=LONE_CASES)
+def test_a_vector_a_chain_gives_the_same_trials(job, ticks):
+    np.testing.assert_array_equal(
+        run_trials(CpuBackend(2, "lone"), job, range(200), 3, ticks),
+        run_trials(ReferenceBackend(), job, range(200)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "size", "chains", "ticks", "alone"),
+    [
+        (SA(), 10**5, 1, 10**4, True),
+        (RSA(), 10**5, 1, 10**4, True),
+        (SA(), 10**5, 3, 10**4, False),
+        (SA(), 10**5, 1, 100, False),
+        (SA(), 100, 1, 10**4, False),
+        (SA(radius=16), 10**5, 1, 10**4, False),
+        (RSA(restart_after=4), 10**5, 1, 10**4, False),
+    ],
+)
+def test_a_chain_gets_a_vector_only_where_that_gains(algorithm, size, chains, ticks, alone):
+    job = Job(Problem(3, Box.from_range(size)), algorithm, 1, 50)
+    with mock.patch.object(lone, "advance", wraps=lone.advance) as kernel:
+        run_trials(CpuBackend(1), job, range(chains), ticks=ticks)
+    assert kernel.called == alone
+
+
 def advance(backend, job, lanes, queue, ticks):
     with closing(backend.open(job, Control(), lanes)) as pool:
         pool.launch(np.array(queue, np.int64), ticks)
@@ -97,23 +127,25 @@ def test_chains_move_between_back_ends_in_mid_flight(algorithm):
 
 
 @pytest.mark.parametrize("age", [2**23, 2**24, 2**31, 2**32, 2**46 + 3 * 2**22, 2**47, 2**50])
-def test_old_chains_count_past_32_bits_and_cool_alike(age):
+@pytest.mark.parametrize("kernel", ["narrow", "lone"])
+def test_old_chains_count_past_32_bits_and_cool_alike(age, kernel):
     job = Job(Problem(2, Box.from_range(10**5)), SA(), 3, age + 100)
     _, lanes = advance(ReferenceBackend(), job, Lanes.idle(SA()), range(16), 1)
     lanes.counters[[EVALUATIONS, STEPS, AGE]] += age - 100
-    cpu, reference = (advance(each, job, lanes, [], 1000)[0] for each in (CpuBackend(1), ReferenceBackend()))
+    cpu, reference = (
+        advance(each, job, lanes, [], 1000)[0] for each in (CpuBackend(1, kernel), ReferenceBackend())
+    )
     assert sorted(cpu.tolist()) == sorted(reference.tolist())
     assert cpu[:, 2:4].tolist() == [[age + 100, age + 99]] * 16
 
 
 GOLDEN_IN_FULL_GROUPS = """
 from cpu_fallback.simd import REGISTER_BITS
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.golden import golden_cases
-for case in golden_cases():
-    rows = run_trials(CpuBackend(1), case.job, [*case.rows[:, 0], *range(2**41, 2**41 + 50)], ticks=10**6)
-    assert (rows[: len(case.rows)] == case.rows).all(), case.name
+from gpu_cubes.api.known_answers import Place, cases_for
+for case in cases_for(Place("cpu")):
+    wanted = case.name.startswith(("fma", "pso")) or case.name.endswith(("/broad", "R5/lone"))
+    if wanted and "clipped-far" not in case.name:  # one more compile, with no operation of its own
+        assert case.passes(), case.name
 print(REGISTER_BITS)
 """
 

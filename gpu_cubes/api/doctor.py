@@ -1,25 +1,22 @@
 """`doctor`: what this machine offers, and whether every back end on it gives the known answers."""
 
+import itertools
 import platform
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from functools import partial
 from importlib import metadata
 from typing import Any, Literal
 
 from gpu_cubes._version import __version__
+from gpu_cubes.api.known_answers import Case, Place, cases_for
 from gpu_cubes.cuda import installation
-from gpu_cubes.cuda.card import CardInfo, list_cards, open_card
-from gpu_cubes.engine.backend import Backend
+from gpu_cubes.cuda.card import REPORT, CardInfo, list_cards
 from gpu_cubes.engine.control import Control, Progress, StoppedError
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import GoldenCase, golden_cases
 from gpu_cubes.engine.hardware import processor_name, usable_threads
-from gpu_cubes.engine.selection import Placement, local_backend
-from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
+from gpu_cubes.errors import BackendFaultError, BackendUnavailableError, CardFaultError
 from gpu_cubes.job import RULES_VERSION
 
 PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "distributed")
@@ -28,7 +25,7 @@ CUPY_BUILDS = ("cupy-cuda13x", "cupy-cuda12x", "cupy")
 
 @dataclass(frozen=True)
 class BackendCheck:
-    """How one back end did on the golden vectors."""
+    """How one back end did on the known answers."""
 
     backend: str
     device: int | None
@@ -45,7 +42,7 @@ class BackendCheck:
 @dataclass(frozen=True)
 class DoctorResult:
     status: Literal["passed", "failed", "interrupted"]
-    """"failed" means a wrong answer. A back end that is merely unavailable fails nothing."""
+    """"failed" means a wrong answer or a fault. A back end that is merely unavailable fails nothing."""
     versions: dict[str, str | None]
     """None for what is not installed."""
     rules_version: int
@@ -85,32 +82,29 @@ def _versions() -> dict[str, str | None]:
     }
 
 
-def _passes(case: GoldenCase, backend: Backend) -> bool:
-    try:
-        return case.passes_on(backend)
-    except BackendFaultError:
-        return False
-
-
-def _check(name: str, device: int | None, control: Control, report: Callable[[int], None]) -> BackendCheck:
+def _check(place: Place, cases: list[Case], control: Control, report: Callable[[], None]) -> BackendCheck:
     began, passed, failed, reason = time.perf_counter(), list[str](), list[str](), None
-    try:
-        backend = control.set_up(
-            lambda: local_backend(Placement(name)) if device is None else BareCard(open_card(device))
-        )
-        for done, case in enumerate(golden_cases()):
-            report(done)
-            (passed if control.set_up(partial(_passes, case, backend)) else failed).append(case.name)
-    except BackendUnavailableError as error:
-        reason = str(error)
+    for case in cases:
+        report()
+        try:
+            (passed if control.set_up(case.passes) else failed).append(case.name)
+        except BackendUnavailableError as error:
+            reason = str(error)
+            break
+        except CardFaultError as error:
+            failed.append(case.name)
+            reason = str(error).removesuffix(f"; {REPORT}")
+            break
+        except BackendFaultError:
+            failed.append(case.name)
     status: Any = "failed" if failed else "unavailable" if reason else "passed"
-    return BackendCheck(name, device, status, (*passed,), (*failed,), reason, time.perf_counter() - began)
+    return BackendCheck(*place, status, (*passed,), (*failed,), reason, time.perf_counter() - began)
 
 
 def doctor(
     *, progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
 ) -> DoctorResult:
-    """Describe this machine, and run the golden vectors on each card, the CPU and the NumPy reference."""
+    """Describe this machine, and check every kernel on each card and the CPU, and the NumPy reference."""
     from cpu_fallback.simd import REGISTER_BITS  # imports numba
 
     cards: list[CardInfo] = []
@@ -119,22 +113,23 @@ def doctor(
         cards = list_cards()
     except BackendUnavailableError as error:
         checks.append(BackendCheck("cuda", None, "unavailable", reason=str(error)))
-    places: list[tuple[str, int | None]] = [("cuda", card.device) for card in cards]
-    places += [("cpu", None), ("reference", None)]
-    control, cases, began = Control(stop=stop), len(golden_cases()), time.perf_counter()
+    except CardFaultError as error:
+        checks.append(BackendCheck("cuda", None, "failed", reason=str(error)))
+    places = [*(Place("cuda", card.device) for card in cards), Place("cpu"), Place("reference")]
+    cases = {place: cases_for(place) for place in places}
+    control, began = Control(stop=stop), time.perf_counter()
+    started, total = itertools.count(), sum(map(len, cases.values()))
 
-    def report(place: int, done: int) -> None:
+    def report() -> None:
         if control.halt:
             raise StoppedError
         if progress:  # not through `control`, whose clock leaves out the compiling that takes the time here
-            progress(
-                Progress(place * cases + done, len(places) * cases, "cases", time.perf_counter() - began)
-            )
+            progress(Progress(next(started), total, "cases", time.perf_counter() - began))
 
     status: Any = "interrupted"
     with suppress(StoppedError):
-        for place, (name, device) in enumerate(places):
-            checks.append(_check(name, device, control, partial(report, place)))
+        for place in places:
+            checks.append(_check(place, cases[place], control, report))
         status = "failed" if any(check.status == "failed" for check in checks) else "passed"
     machine = platform.platform(), processor_name(), usable_threads(), REGISTER_BITS
     return DoctorResult(status, _versions(), RULES_VERSION, *machine, tuple(cards), tuple(checks))

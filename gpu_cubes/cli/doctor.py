@@ -13,7 +13,7 @@ _ENDINGS = {
     "passed": (SUCCESS, "Every available back end gives the known answers."),
     "failed": (
         FAULT,
-        "A back end gave wrong answers. Do not trust its results, and please report this output.",
+        "A back end faulted or gave wrong answers. Do not trust it, and please report this output.",
     ),
     "interrupted": (INTERRUPTED, "Interrupted before every back end was checked."),
 }
@@ -22,12 +22,11 @@ _ENDINGS = {
 def _verdict(check: "BackendCheck") -> str:
     if check.status == "unavailable":
         return f"unavailable: {check.reason}"
-    score = f"{len(check.passed)} of {len(check.passed) + len(check.failed)} golden cases"
+    score = f"{len(check.passed)} of {len(check.passed) + len(check.failed)} cases"
     if check.status == "passed":
         return f"passed {score} in {duration(check.seconds)}"
-    return (
-        f"FAILED {', '.join(check.failed)}; passed {score}{f'; then {check.reason}' if check.reason else ''}"
-    )
+    failure = f"FAILED {', '.join(check.failed)}".rstrip()
+    return "; ".join(filter(None, [failure, f"passed {score}", check.reason]))
 
 
 def _versions(result: "DoctorResult", *keys: str) -> str:
@@ -53,9 +52,9 @@ def _rows(result: "DoctorResult") -> list[tuple[str, str]]:
 @click.command("doctor", short_help="Check this machine's back ends against known answers.")
 @options.as_json
 def command(as_json: bool) -> int:
-    """Show versions, the CPU and any CUDA cards, and run the golden vectors on every back end.
+    """Show versions, the CPU and any CUDA cards, and check every kernel against known answers.
 
-    The first run compiles every kernel, which takes about a minute. Paste the output into a bug report.
+    The first run compiles every kernel, which takes a minute or two. Paste the output into a bug report.
     """
     from gpu_cubes.api.doctor import doctor
 

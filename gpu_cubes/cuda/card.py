@@ -1,6 +1,8 @@
 """One card: what it is, the thread that talks to it, its compiled kernels, and its errors in plain words."""
 
+import ctypes
 import logging
+import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -12,12 +14,14 @@ import numpy as np
 
 from gpu_cubes.cuda.installation import cupy_cuda_major, gist, install_command, load_cupy, require_compiler
 from gpu_cubes.cuda.source import KERNEL, OPTIONS
-from gpu_cubes.errors import BackendUnavailableError
+from gpu_cubes.errors import BackendUnavailableError, CardFaultError
 
 T = TypeVar("T")
 
 QUIET_SECONDS = 0.4
 """CuPy does not say whether a kernel was in its disk cache, but one that takes this long was not."""
+
+REPORT = "run `gpu-cubes doctor` and report its output"
 
 _OUT_OF_MEMORY = "the card is out of memory; close other programs that use it, or run fewer chains"
 _OLD_DRIVER = "the NVIDIA driver is too old for this CuPy; update it"
@@ -29,6 +33,14 @@ _EXPLANATIONS = {  # by status, which the runtime and the driver number alike
     46: "the card is reserved by another process; wait for it, or choose another with --device",
     100: _NO_CARD,
     803: "the NVIDIA driver does not match its kernel module; restart the machine",
+}
+_KERNEL_FAULTS = (700, *range(710, 720))
+"""A bad address or instruction. Such an error may surface in any later call, even one that loads a kernel."""
+_FAULTS = {
+    214: "the card's memory has an error that it cannot correct; check nvidia-smi -q -d ECC",
+    702: "the display's watchdog stopped a kernel (CUDA error 702), as the card was busy for too long; close "
+    "other programs that use it, choose a card with no display by --device, or lengthen the time-out "
+    "(TdrDelay on Windows, the X server's Interactive option on Linux)",
 }
 
 
@@ -57,14 +69,20 @@ class CardInfo:
 
 
 @contextmanager
-def _explained(cupy: Any) -> Iterator[None]:
+def _explained(cupy: Any, *, working: bool = False) -> Iterator[None]:
+    """An unforeseen error makes a card unavailable while it is set up, and is a fault once it is working."""
     try:
         yield
     except cupy.cuda.memory.OutOfMemoryError as error:
         raise BackendUnavailableError(_OUT_OF_MEMORY) from error
     except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError) as error:
+        if error.status in _EXPLANATIONS:
+            raise BackendUnavailableError(_EXPLANATIONS[error.status]) from error
+        if working or error.status in _FAULTS or error.status in _KERNEL_FAULTS:
+            unknown = f"the card faulted (CUDA error {error.status}, {gist(error)}); {REPORT}"
+            raise CardFaultError(_FAULTS.get(error.status, unknown)) from error
         unknown = f"CUDA failed ({gist(error)}); check nvidia-smi, then run `gpu-cubes doctor`"
-        raise BackendUnavailableError(_EXPLANATIONS.get(error.status, unknown)) from error
+        raise BackendUnavailableError(unknown) from error
 
 
 def list_cards() -> list[CardInfo]:
@@ -101,14 +119,38 @@ class Card:
         self.cupy = load_cupy()
         require_compiler(self.cupy, info.architecture)
         self._kernels: dict[Compilable, Any] = {}
+        self._events: weakref.WeakSet[Any] = weakref.WeakSet()
+        self._fault: str | None = None
         self._thread = ThreadPoolExecutor(1, f"gpu-cubes card {info.device}")
-        self.call(lambda: self.cupy.cuda.Device(info.device).use())
+        self._submit(lambda: self.cupy.cuda.Device(info.device).use(), working=False).result()
 
-    def _submit(self, action: Callable[[], T]) -> Future[T]:
-        return self._thread.submit(_explained(self.cupy)(action))
+    def _submit(self, action: Callable[[], T], *, working: bool) -> Future[T]:
+        return self._thread.submit(self._perform, action, working)
+
+    def _perform(self, action: Callable[[], T], working: bool) -> T:
+        if self._fault:
+            raise CardFaultError(self._fault)
+        try:
+            with _explained(self.cupy, working=working):
+                return action()
+        except CardFaultError as error:
+            self._fault = str(error)
+            self._abandon()
+            raise
+
+    def _abandon(self) -> None:
+        """Never free what is on the card: each of CuPy's destructors would fail, and print a traceback."""
+        held = [self.cupy.get_default_memory_pool(), *self._kernels.values(), *self._events]
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(held))  # a global would still be freed at exit
 
     def call(self, action: Callable[[], T]) -> T:
-        return self._submit(action).result()
+        return self._submit(action, working=True).result()
+
+    def event(self, *, block: bool = False) -> Any:
+        """Only for use inside `call`."""
+        event = self.cupy.cuda.Event(block=block)
+        self._events.add(event)
+        return event
 
     def free_bytes(self) -> int:
         return self.call(lambda: self.cupy.cuda.runtime.memGetInfo()[0])
@@ -122,7 +164,7 @@ class Card:
 
     def kernel(self, variant: Compilable) -> Any:
         if variant not in self._kernels:
-            compiled = self._submit(lambda: self._compile(variant))
+            compiled = self._submit(lambda: self._compile(variant), working=False)
             if not wait([compiled], QUIET_SECONDS).done:
                 logging.getLogger("gpu_cubes").info("Compiling kernels for this card. Later runs reuse them.")
             self._kernels[variant] = compiled.result()

@@ -1,6 +1,7 @@
 """Lanes that live on a card. Between slices only the queue goes up, and only finished trials come down."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from gpu_cubes.algorithms import Algorithm
 from gpu_cubes.cuda.arguments import job_argument, rules_arguments, work_argument
 from gpu_cubes.cuda.card import Card
-from gpu_cubes.cuda.source import resident_lanes, shape_of, variant_of
+from gpu_cubes.cuda.source import LONE_CHAINS, Shape, kernels_of, resident_lanes, shape_of
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import AGE, FINISHED_COLUMNS, Lanes, Slice, word_count
+from gpu_cubes.lone import gains_alone
 
 TALLIES = 4
 """TAKEN, RECORDED, KEPT and KEPT_EVALUATIONS, as in lanes.cu."""
@@ -29,9 +31,12 @@ def default_capacity(card: Card, algorithm: Algorithm) -> int:
 class CudaPool:
     """Private methods run on the card's thread. On the card a lane is a row, not a column as in Lanes."""
 
-    def __init__(self, card: Card, job: Job, lanes: Lanes, capacity: int | None) -> None:
+    def __init__(
+        self, card: Card, job: Job, lanes: Lanes, capacity: int | None, kernel: str | None = None
+    ) -> None:
         self._card, self._cupy = card, card.cupy
-        self._kernel, self._shape = card.kernel(variant_of(job)), shape_of(job.algorithm)
+        self._kernels, self._forced, self._gains_alone = kernels_of(job), kernel, partial(gains_alone, job)
+        card.kernel(self._kernels[kernel or "broad"][0])  # now, while no clock is running
         self._job, self._rules = job_argument(job), rules_arguments(job.algorithm)
         self.capacity = capacity or default_capacity(card, job.algorithm)
         self._slice: list[Any] = []
@@ -40,7 +45,11 @@ class CudaPool:
 
     def launch(self, queue: np.ndarray, ticks: int) -> None:
         offered = np.asarray(queue if self._live <= self.capacity else queue[:0], np.int64)
-        self._card.call(lambda: self._launch(offered, min(ticks, MAX_TICKS)))
+        lanes = max(self._live, min(self.capacity, self._live + len(offered)), 1)
+        alone = lanes <= LONE_CHAINS * self._card.info.multiprocessors and self._gains_alone(ticks)
+        variant, shape = self._kernels[self._forced or ("lone" if alone else "broad")]
+        kernel = self._card.kernel(variant)
+        self._card.call(lambda: self._launch(kernel, shape, lanes, offered, min(ticks, MAX_TICKS)))
 
     def collect(self) -> Slice:
         return self._card.call(self._collect)
@@ -50,18 +59,17 @@ class CudaPool:
         return Lanes(*(np.ascontiguousarray(array.T) for array in rows))
 
     def close(self) -> None:
-        with suppress(BackendUnavailableError):  # a card that has failed fails every later call too
+        with suppress(BackendFaultError, BackendUnavailableError):  # a failed card fails this too
             self._card.call(self._close)
 
     def _open(self, lanes: Lanes) -> None:
         self._live = len(lanes)
         self._state = [self._card.upload(lanes.counters.T), self._card.upload(lanes.words.T)]
         # A blocking event lets the host sleep through a slice, instead of spinning a core.
-        self._events = [self._cupy.cuda.Event(), self._cupy.cuda.Event(block=True)]
+        self._events = [self._card.event(), self._card.event(block=True)]
 
-    def _launch(self, queue: np.ndarray, ticks: int) -> None:
+    def _launch(self, kernel: Any, shape: Shape, lanes: int, queue: np.ndarray, ticks: int) -> None:
         live, cupy = self._live, self._cupy
-        lanes = max(live, min(self.capacity, live + len(queue)), 1)
         self._slice = [
             *self._state,
             *(cupy.empty((lanes, array.shape[1]), array.dtype) for array in self._state),
@@ -72,7 +80,7 @@ class CudaPool:
         work = work_argument(self._slice, live, lanes, len(queue), ticks)
         began, ended = self._events
         began.record()
-        self._kernel((self._shape.blocks(lanes),), (self._shape.block,), (self._job, work, *self._rules))
+        kernel((shape.blocks(lanes),), (shape.block,), (self._job, work, *self._rules))
         ended.record()
 
     def _collect(self) -> Slice:

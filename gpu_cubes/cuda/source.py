@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm
 from gpu_cubes.job import Job
+from gpu_cubes.lone import can_run_alone
 from gpu_cubes.problem import Problem
 from gpu_cubes.reference.annealing import is_quick
 from gpu_cubes.reference.energy import SMALL_K
@@ -24,6 +25,11 @@ SHORT_REACH = 27_000
 MIDDLE_REACH = 2**17
 """Up to here |n| < 4.6e15, so four float32 roundings leave r known to within 2^31."""
 
+LONE_CHAINS = 12
+"""The most a multiprocessor that get a warp each. Past three a scheduler, they queue away the gain."""
+
+_NEEDS = {"swarm": ("team",), "lone": ("team", "annealing")}
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -35,7 +41,7 @@ class Variant:
     @property
     def source(self) -> str:
         """One text, because CuPy's cache would miss a change to an included file."""
-        parts = ("rng", "energy", "lanes", *(["team"] if self.family == "swarm" else []), self.family)
+        parts = ("rng", "energy", "lanes", *_NEEDS.get(self.family, ()), self.family)
         return "".join([*(f"#define {name} {value}\n" for name, value in self.switches), *map(_text, parts)])
 
     def __str__(self) -> str:
@@ -104,3 +110,13 @@ def variant_of(job: Job) -> Variant:
     if not usual and path != "FAR_PATH":
         path = "LARGE_K_PATH"
     return Variant(algorithm.family, (("ENERGY_PATH", path), *switches.items()))
+
+
+def kernels_of(job: Job) -> dict[str, tuple[Variant, Shape]]:
+    """By name, every kernel that may run a job: "broad" fills the card, and "lone" gives a chain a warp."""
+    kernels = {"broad": (variant_of(job), shape_of(job.algorithm))}
+    if can_run_alone(job):
+        path = "FAR_PATH" if energy_path(job.problem) == "FAR_PATH" else "LARGE_K_PATH"
+        switches = ("ENERGY_PATH", path), ("QUICK", 1), ("LONE", 1), ("LARGE_TEAM", 0)
+        kernels["lone"] = Variant("lone", switches), Shape(1, WARP)
+    return kernels

@@ -3,22 +3,45 @@
 import math
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cpu_fallback import lone
 from cpu_fallback.lanes import HALTED, RECORDED, TAKEN, Work, make_job
-from cpu_fallback.simd import REGISTER_BITS
+from cpu_fallback.simd import NARROW, REGISTER_BITS
+from cpu_fallback.vector import Vector
 from gpu_cubes.engine.backend import RACE_CHAINS
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.hardware import processor_name
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import FINISHED_COLUMNS, Lanes, Slice
+from gpu_cubes.lone import can_run_alone, gains_alone
 
 TASKS_PER_THREAD = 4
 """With many groups, small tasks let a fast core take over from a slow one."""
+
+
+class Kernel(NamedTuple):
+    advance: Any
+    shape: Vector
+    """The lanes of one group."""
+    chains: int
+    """The most chains a thread for which it is the fastest."""
+
+
+def kernels_of(job: Job) -> dict[str, Kernel]:
+    """By name. The fewer chains one takes, the faster each of them runs, and the earlier it comes."""
+    family = import_module(f"cpu_fallback.{job.algorithm.family}")
+    kernels = {}
+    if can_run_alone(job):
+        kernels["lone"] = Kernel(lone.advance, lone.LONE, lone.CHAINS_PER_THREAD)
+    for shape in family.SHAPES:
+        kernels["narrow" if shape == NARROW else "broad"] = Kernel(family.advance, shape, shape.lanes)
+    return kernels
 
 
 def _grouped(rows: np.ndarray, width: int) -> np.ndarray:
@@ -35,39 +58,57 @@ def _ungrouped(groups: np.ndarray) -> np.ndarray:
 
 
 class CpuPool:
-    def __init__(self, job: Job, control: Control, lanes: Lanes, capacity: int | None, threads: int) -> None:
+    def __init__(
+        self,
+        job: Job,
+        control: Control,
+        lanes: Lanes,
+        capacity: int | None,
+        threads: int,
+        kernel: str | None = None,
+    ) -> None:
         algorithm, box = job.algorithm, job.problem.box
-        self._kernels = import_module(f"cpu_fallback.{algorithm.family}")
+        kernels = kernels_of(job)
+        self._kernels = [kernels[kernel]] if kernel else list(kernels.values())
         self._job = make_job(
             job.problem.k, box.x, box.y, job.seed, job.max_evaluations, algorithm.evaluations_per_step
         )
-        self._rules = self._kernels.make_rules(self._job, **algorithm.rules)
+        self._rules = import_module(f"cpu_fallback.{algorithm.family}").make_rules(
+            self._job, **algorithm.rules
+        )
         self._algorithm, self._control, self._threads = algorithm, control, threads
+        self._gains_alone = partial(gains_alone, job)
         self._lanes = lanes.live()
-        self._compiled: set[Any] = set()
+        self._compiled: set[Kernel] = set()
         self._executor = ThreadPoolExecutor(threads, "gpu-cubes")
         self._tasks: list[Future[None]] = []
         self._tallies = np.zeros(HALTED + 1, np.int64)
-        self.capacity: int = capacity or threads * self._kernels.SHAPES[-1].lanes
+        self.capacity: int = capacity or threads * self._kernels[-1].chains
+
+    def _fastest(self, chains: int, ticks: int) -> Kernel:
+        for kernel in self._kernels:
+            gains = kernel.shape != lone.LONE or self._gains_alone(ticks)
+            if gains and chains <= kernel.chains * self._threads:
+                return kernel
+        return self._kernels[-1]
 
     def launch(self, queue: np.ndarray, ticks: int) -> None:
         live = len(self._lanes)
         queue = np.array(queue if live <= self.capacity else queue[:0], np.int64)
         wanted = max(live, min(self.capacity, live + len(queue)), 1)
-        # Few chains go into a narrower shape, in which each runs faster.
-        shapes = self._kernels.SHAPES
-        self._shape = next((shape for shape in shapes if wanted <= shape.lanes * self._threads), shapes[-1])
-        groups = math.ceil(wanted / self._shape.lanes)
-        padded = Lanes.join([self._lanes, Lanes.idle(self._algorithm, groups * self._shape.lanes - live)])
-        self._counters = _grouped(padded.counters, self._shape.lanes)
-        self._words = _grouped(padded.words, self._shape.lanes)
+        self._kernel = self._fastest(wanted, ticks)
+        width = self._kernel.shape.lanes
+        groups = math.ceil(wanted / width)
+        padded = Lanes.join([self._lanes, Lanes.idle(self._algorithm, groups * width - live)])
+        self._counters = _grouped(padded.counters, width)
+        self._words = _grouped(padded.words, width)
         self._tallies = np.zeros_like(self._tallies)
         self._work = Work(
             queue, np.empty((live + len(queue), len(FINISHED_COLUMNS)), np.int64), self._tallies
         )
-        if self._shape not in self._compiled:
+        if self._kernel not in self._compiled:
             self._control.set_up(lambda: self._advance(0, 0, 0))
-            self._compiled.add(self._shape)
+            self._compiled.add(self._kernel)
         self._began = self._ended = time.perf_counter()
         tasks = min(groups, TASKS_PER_THREAD * self._threads)
         edges = pairwise(groups * task // tasks for task in range(tasks + 1))
@@ -75,7 +116,7 @@ class CpuPool:
 
     def _advance(self, first: int, last: int, ticks: int) -> int:
         groups = self._counters[first:last], self._words[first:last]
-        return self._kernels.advance(self._shape, self._job, self._rules, self._work, *groups, ticks)
+        return self._kernel.advance(self._kernel.shape, self._job, self._rules, self._work, *groups, ticks)
 
     def _run(self, first: int, last: int, ticks: int) -> None:
         if self._advance(first, last, ticks) == 0 and len(self._counters) <= self._threads:
@@ -101,8 +142,9 @@ class CpuPool:
 class CpuBackend:
     name = "cpu"
 
-    def __init__(self, threads: int) -> None:
-        self.threads = threads
+    def __init__(self, threads: int, kernel: str | None = None) -> None:
+        """Naming one of `kernels_of` forces it, for checks and timings."""
+        self.threads, self._kernel = threads, kernel
 
     @property
     def hardware(self) -> str:
@@ -113,4 +155,4 @@ class CpuBackend:
         return RACE_CHAINS
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> CpuPool:
-        return CpuPool(job, control, lanes, capacity, self.threads)
+        return CpuPool(job, control, lanes, capacity, self.threads, self._kernel)

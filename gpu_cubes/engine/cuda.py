@@ -1,20 +1,23 @@
 """The `cuda` back end: pools on a card, whose every kernel is checked before its results are trusted."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from gpu_cubes.cuda.card import Card
+from gpu_cubes.cuda.card import REPORT, Card
 from gpu_cubes.cuda.pool import CudaPool
-from gpu_cubes.cuda.source import Variant, resident_lanes, swarm_shape, variant_of
+from gpu_cubes.cuda.source import Variant, kernels_of, resident_lanes, swarm_shape
 from gpu_cubes.engine.backend import Pool
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.handover import Handover, HandoverPool
+from gpu_cubes.engine.pacing import MAX_TICKS
 from gpu_cubes.engine.reference import ReferenceBackend
 from gpu_cubes.errors import BackendFaultError
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes
+from gpu_cubes.lone import gains_alone
 
 CHECKED_POINTS, CHECKED_STEPS = 256, 8
 """How much of a job is repeated in NumPy: a few milliseconds' worth."""
@@ -25,8 +28,9 @@ class BareCard:
 
     name = "cuda"
 
-    def __init__(self, card: Card) -> None:
-        self.card = card
+    def __init__(self, card: Card, kernel: str | None = None) -> None:
+        """Naming one of `kernels_of` forces it, for checks and timings."""
+        self.card, self._kernel = card, kernel
 
     @property
     def hardware(self) -> str:
@@ -37,7 +41,7 @@ class BareCard:
         return resident_lanes(self.card.info.multiprocessors, team)
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> Pool:
-        return CudaPool(self.card, job, lanes, capacity)
+        return CudaPool(self.card, job, lanes, capacity, self._kernel)
 
 
 class CudaBackend(BareCard):
@@ -47,24 +51,24 @@ class CudaBackend(BareCard):
         self._checked: set[Variant] = set()
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> Pool:
-        if (variant := variant_of(job)) not in self._checked:
-            control.set_up(lambda: self._check(job))
-            self._checked.add(variant)
+        for kernel, (variant, _) in kernels_of(job).items():
+            if variant not in self._checked and (kernel != "lone" or gains_alone(job, MAX_TICKS)):
+                control.set_up(partial(self._check, job, kernel, variant))
+                self._checked.add(variant)
         pool = super().open(job, control, lanes, capacity)
         # Whoever fixes the capacity is racing or measuring, and wants those lanes on the card.
         return HandoverPool(pool, job, control, self._handover) if capacity is None else pool
 
-    def _check(self, job: Job) -> None:
-        """Compile the job's kernel, and compare its first steps with the specification's.
+    def _check(self, job: Job, kernel: str, variant: Variant) -> None:
+        """Compile one of the job's kernels, and compare its first steps with the specification's.
 
         A false solution is always caught later, but a chain that merely strays would bias a study unseen.
         """
         cost = job.algorithm.evaluations_per_step
         brief = replace(job, max_evaluations=CHECKED_STEPS * cost)
         trials = range(max(1, CHECKED_POINTS // cost))
-        found = run_trials(BareCard(self.card), brief, trials)
+        found = run_trials(BareCard(self.card, kernel), brief, trials, ticks=CHECKED_STEPS)
         if not np.array_equal(found, run_trials(ReferenceBackend(), brief, trials)):
             raise BackendFaultError(
-                f"card {self.card.info.device} disagrees with the reference on {variant_of(job)}; "
-                "run `gpu-cubes doctor` and report its output"
+                f"card {self.card.info.device} disagrees with the reference on {variant}; {REPORT}"
             )

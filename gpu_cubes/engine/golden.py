@@ -10,6 +10,9 @@ from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.job import Job
 
+TICKS = 61
+"""Of a slice: most cases take several, and a lone chain ends each between two of its rounds."""
+
 
 @dataclass(frozen=True, eq=False)
 class GoldenCase:
@@ -18,8 +21,10 @@ class GoldenCase:
     rows: np.ndarray
     """One row of FINISHED_COLUMNS a trial."""
 
-    def passes_on(self, backend: Backend) -> bool:
-        return np.array_equal(run_trials(backend, self.job, self.rows[:, 0].tolist()), self.rows)
+    def passes_on(self, backend: Backend, copies: int = 1) -> bool:
+        """Each trial runs in as many lanes as there are `copies`."""
+        rows = self.rows.repeat(copies, axis=0)
+        return np.array_equal(run_trials(backend, self.job, rows[:, 0].tolist(), ticks=TICKS), rows)
 
 
 def golden_cases() -> list[GoldenCase]:

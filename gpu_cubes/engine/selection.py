@@ -1,7 +1,6 @@
 """Where to compute: the caller's choices, checked, and the back end that they come to."""
 
 import logging
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from gpu_cubes.cuda.installation import gist, has_cupy
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.hardware import usable_threads
-from gpu_cubes.errors import BackendFaultError, BackendUnavailableError, InputError
+from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
 from gpu_cubes.numerals import integer, shown
 from gpu_cubes.problem import Whole
 
@@ -69,19 +68,18 @@ def _cpu_backend(threads: int) -> Backend:
 
 def _cuda_backend(device: int, threads: int) -> Backend:
     """The card, once it has given a known answer."""
-    from gpu_cubes.cuda.card import open_card
+    from gpu_cubes.cuda.card import REPORT, open_card
     from gpu_cubes.engine.cuda import BareCard, CudaBackend
     from gpu_cubes.engine.golden import golden_cases
     from gpu_cubes.engine.handover import Handover
 
     card = open_card(device)
-    with suppress(BackendFaultError):
-        if next(case for case in golden_cases() if case.name == KNOWN_ANSWER).passes_on(BareCard(card)):
-            return CudaBackend(card, Handover(partial(_cpu_backend, threads), threads))
-    raise BackendUnavailableError(
-        f"card {device} ({card.info.name}) failed a known-answer check; "
-        "run `gpu-cubes doctor` and report its output"
-    )
+    known = next(case for case in golden_cases() if case.name == KNOWN_ANSWER)
+    if not known.passes_on(BareCard(card)):
+        raise BackendUnavailableError(
+            f"card {device} ({card.info.name}) failed a known-answer check; {REPORT}"
+        )
+    return CudaBackend(card, Handover(partial(_cpu_backend, threads), threads))
 
 
 def card_count() -> int:
@@ -104,6 +102,6 @@ def local_backend(placement: Placement) -> Backend:
         try:
             return _cuda_backend(placement.device or 0, threads)
         except Exception as error:  # however a CUDA installation is broken, the CPU can still do the work
-            reason = error if isinstance(error, BackendUnavailableError) else f"CUDA failed ({gist(error)})"
+            reason = error if isinstance(error, GpuCubesError) else f"CUDA failed ({gist(error)})"
             logging.getLogger("gpu_cubes").warning("Using the CPU: %s.", reason)
     return _cpu_backend(threads)

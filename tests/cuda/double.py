@@ -73,6 +73,7 @@ class DeviceArray:
 
     def get(self):
         self._machine.finish(self._memory.device)
+        self._machine.downloaded_bytes += self._values.nbytes
         return self._values.copy()
 
     def set(self, array):
@@ -81,7 +82,22 @@ class DeviceArray:
         self._values[...] = array
 
 
-class Event:
+class Resource:
+    """As in CuPy, freeing one is a CUDA call, whose error Python can only print."""
+
+    def __del__(self):
+        self._machine.raise_fault()
+
+
+class MemoryPool(Resource):
+    def __init__(self, machine):
+        self._machine = machine
+
+    def free_all_blocks(self):
+        self._machine.raise_fault()
+
+
+class Event(Resource):
     def __init__(self, machine, block=False):
         self._machine, self._device, self.clock = machine, machine.current, None
 
@@ -93,7 +109,7 @@ class Event:
         self._machine.finish(self._device)
 
 
-class Kernel:
+class Kernel(Resource):
     def __init__(self, machine, code, options, name):
         self._machine, self._device = machine, machine.current
         architecture = machine.architectures[self._device]
@@ -115,6 +131,8 @@ class Kernel:
 
     def _run(self, blocks, threads, arguments):
         machine = self._machine
+        machine.fault = machine.fault or machine.fails_with(blocks, threads)
+        machine.raise_fault()
         fields = [(name, each[name]) for each in arguments for name in each.dtype.names or ()]
         addresses = [field.item() for _, field in fields if field.dtype.metadata == POINTER.metadata]
         ticks = next((field.item() for name, field in fields if name == "ticks"), 1)
@@ -140,6 +158,10 @@ class Machine:
         self.tick_seconds = None
         """If set, what the cards' clock charges for a tick, or for a launch that has none."""
         self.edit = lambda source: source
+        self.fails_with = lambda blocks, threads: None
+        """The status with which a launch ends. As on a card, every later call then gives it too."""
+        self.fault = None
+        self.downloaded_bytes = 0
         self.clock, self.launches, self.seeds = 0.0, [], itertools.count(1)
         self.memories = weakref.WeakValueDictionary()
         self._local, self._waiting = threading.local(), []
@@ -159,12 +181,18 @@ class Machine:
 
         self.edit = edit
 
+    def raise_fault(self):
+        if self.fault:
+            raise CUDARuntimeError(self.fault)
+
     def enqueue(self, device, action):
+        self.raise_fault()
         assert device == self.current
         with _ONE_GRID_AT_A_TIME:
             self._waiting.append(action)
 
     def finish(self, device):
+        self.raise_fault()
         assert device == self.current
         with _ONE_GRID_AT_A_TIME:
             while self._waiting:
@@ -201,10 +229,11 @@ class Machine:
             Event=partial(Event, self),
             get_elapsed_time=lambda began, ended: 1000 * (ended.clock - began.clock),
         )
+        pool = MemoryPool(self)
         return SimpleNamespace(
             cuda=cuda,
             empty=self._empty,
-            get_default_memory_pool=lambda: SimpleNamespace(free_all_blocks=lambda: None),
+            get_default_memory_pool=lambda: pool,
             RawModule=lambda *, code, options: SimpleNamespace(
                 get_function=partial(Kernel, self, code, options)
             ),

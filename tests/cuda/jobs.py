@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from gpu_cubes.algorithms import PSO, RSA, SA, Random
-from gpu_cubes.cuda.source import variant_of
+from gpu_cubes.cuda.source import kernels_of
 from gpu_cubes.engine.control import Control
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes
@@ -19,6 +19,9 @@ PROBLEMS = [
     Problem(MAX_K, Box((-(2**17), 0), (-(2**17), 2**17 - 1))),
     Problem(-MAX_K + 1, Box((-MAX_COORDINATE, MAX_COORDINATE), (-MAX_COORDINATE, MAX_COORDINATE))),
 ]
+CORNER = Problem(MAX_K, Box((MAX_COORDINATE - 60, MAX_COORDINATE), (MAX_COORDINATE - 60, MAX_COORDINATE)))
+FLAT_DIAGONAL = Problem(28, Box((-1060, -1000), (1000, 1060)))
+"""Every point with x = -y has the same low energy."""
 ALGORITHMS = [
     SA(),
     RSA(restart_after=3),
@@ -49,8 +52,23 @@ def state_after(backend, job, count, slices):
 
 
 VARIANT_JOBS = {
-    variant_of(job): job
+    variant: (job, kernel)
     for job in (job_of(algorithm, problem, 12) for algorithm in ALGORITHMS for problem in PROBLEMS)
+    for kernel, (variant, _) in kernels_of(job).items()
+}
+
+
+def variants_of(jobs):
+    return {variant for job in jobs for variant, _ in kernels_of(job).values()}
+
+
+# (job, ticks) that between them make every kind of round that a lone chain has to cut short.
+LONE_CASES = {
+    "solutions and borders": (job_of(SA(), Problem(2, Box.from_range(25)), 400), 1000),
+    "restarts": (job_of(RSA(restart_after=7), Problem(3, Box.from_range("R5")), 400), 1000),
+    "level moves": (job_of(RSA(radius=2, restart_after=9, cooling_offset=50), FLAT_DIAGONAL, 400), 1000),
+    "the widest moves at the limit": (job_of(RSA(radius=15), CORNER, 200), 1000),
+    "slices that end inside a round": (job_of(RSA(), Problem(2, Box.from_range("R4")), 203), 7),
 }
 
 

@@ -8,19 +8,20 @@ from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.cuda import BareCard
 from gpu_cubes.engine.reference import ReferenceBackend
 from tests.cuda.double import Machine
-from tests.cuda.jobs import PROBLEMS, job_of
+from tests.cuda.jobs import CORNER, PROBLEMS, job_of
 
 CASES = [
-    (RSA(restart_after=3), PROBLEMS[1], 150),
-    (RSA(radius=10**9, restart_after=3), PROBLEMS[3], 150),
-    (Random(), PROBLEMS[2], 150),
-    (PSO(swarm_size=131), PROBLEMS[3], 3),
+    (RSA(restart_after=3), PROBLEMS[1], 150, "broad"),
+    (RSA(radius=15), CORNER, 10, "lone"),
+    (RSA(radius=10**9, restart_after=3), PROBLEMS[3], 150, "broad"),
+    (Random(), PROBLEMS[2], 150, "broad"),
+    (PSO(swarm_size=131), PROBLEMS[3], 3, "broad"),
 ]
 
 if __name__ == "__main__":
     with Machine(sanitize=True).installed():
-        for algorithm, problem, count in CASES:
+        for algorithm, problem, count, kernel in CASES:
             job = job_of(algorithm, problem, 7)
-            found = run_trials(BareCard(open_card(0)), job, range(count), count // 2 + 1, ticks=5)
+            found = run_trials(BareCard(open_card(0), kernel), job, range(count), count // 2 + 1, ticks=5)
             wanted = run_trials(ReferenceBackend(), job, range(count))
             print("agrees" if np.array_equal(found, wanted) else job)  # noqa: T201

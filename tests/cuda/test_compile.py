@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 import gpu_cubes.cuda
-from bench.cuda_cost import CUPY_OPTIONS, Listing, build, opcode
+from bench.cuda_cost import CUPY_OPTIONS, LATENCY, LONE_DEPTH, Listing, build, opcode
 from gpu_cubes.algorithms import MAX_SWARM_SIZE, PSO, RSA, SA, Random
-from gpu_cubes.cuda.source import OPTIONS, variant_of
-from tests.cuda.jobs import PROBLEMS, VARIANT_JOBS, job_of
+from gpu_cubes.cuda.source import OPTIONS, kernels_of, variant_of
+from gpu_cubes.engine.golden import golden_cases
+from tests.cuda.jobs import PROBLEMS, VARIANT_JOBS, job_of, variants_of
 from tests.cuda.toolchain import require_tools
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 120)
@@ -28,9 +29,10 @@ def tools():
 def test_the_tested_variants_are_all_there_are():
     algorithms = [kind(radius=radius) for kind in (SA, RSA) for radius in (1, 15, 16, 10**9)]
     algorithms += [Random(), *(PSO(swarm_size=size) for size in range(1, MAX_SWARM_SIZE + 1))]
-    assert {variant_of(job_of(each, problem, 1)) for each in algorithms for problem in PROBLEMS} == {
+    assert variants_of(job_of(each, problem, 1) for each in algorithms for problem in PROBLEMS) == {
         *VARIANT_JOBS
     }
+    assert variants_of(case.job for case in golden_cases()) == {*VARIANT_JOBS}, "doctor would miss one"
     paths = re.search(r"enum Path \{(.*)\}", next(iter(VARIANT_JOBS)).source)[1].replace(",", " ").split()
     assert {dict(variant.switches)["ENERGY_PATH"] for variant in VARIANT_JOBS} == set(paths)
 
@@ -42,7 +44,7 @@ def test_compiles_cleanly_and_exactly_for_every_architecture(variant):
         assert built.cubin.startswith(b"\x7fELF")
         assert "warning" not in built.log
         assert INEXACT.findall(built.ptx) == []
-        assert built.registers <= 64
+        assert built.registers <= (128 if variant.family == "lone" else 64)
 
 
 def test_contraction_would_be_noticed():
@@ -68,6 +70,13 @@ def test_an_annealing_step_is_short_and_stays_in_registers(algorithm, problem):
     assert listing.float64 == 0
 
 
+def test_a_warp_takes_under_half_a_threads_cycles_for_a_step():
+    kernels = kernels_of(job_of(RSA(), PROBLEMS[1], 1))
+    thread, warp = (Listing(build(kernels[name][0].source, 89, OPTIONS).cubin) for name in ("broad", "lone"))
+    assert len(warp.step()) / LONE_DEPTH <= warp.cycles(LATENCY) / LONE_DEPTH < thread.cycles(LATENCY) / 2
+    assert f"DEPTH = {LONE_DEPTH};" in kernels["lone"][0].source
+
+
 def test_float64_would_be_noticed():
     source = 'extern "C" __global__ void advance(double* value) { *value *= value[1]; }'
     assert Listing(build(source, 89, OPTIONS).cubin).float64 == 1
@@ -86,6 +95,7 @@ def test_every_cupy_name_used_exists():
     methods |= {"ndarray.get", "ndarray.set", "ndarray.data", "cuda.MemoryPointer.ptr"}
     for path in paths | methods | {"cuda.MemoryPool.free_all_blocks"}:
         assert reduce(getattr, path.split("."), cupy) is not None
+    assert hasattr(cupy.cuda.Event, "__weakref__")
     assert "block" in inspect.signature(cupy.cuda.Event).parameters
     assert cupy.RawModule(code="", options=OPTIONS).options == OPTIONS  # nothing compiles until it is used
     assert cupy.cuda.runtime.CUDARuntimeError(100).status == 100

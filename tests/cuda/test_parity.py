@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 import gpu_cubes
 from gpu_cubes.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.cuda.card import open_card
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.cpu import CpuBackend
@@ -19,7 +20,16 @@ from gpu_cubes.engine.reference import ReferenceBackend
 from gpu_cubes.lanes import AGE, EVALUATIONS, STEPS, Lanes
 from gpu_cubes.problem import Box, Problem
 from gpu_cubes.reference.lanes import take
-from tests.cuda.jobs import PROBLEMS, VARIANT_JOBS, algorithms, easy_job, job_of, problems, state_after
+from tests.cuda.jobs import (
+    LONE_CASES,
+    PROBLEMS,
+    VARIANT_JOBS,
+    algorithms,
+    easy_job,
+    job_of,
+    problems,
+    state_after,
+)
 
 EACH = pytest.mark.parametrize(
     "algorithm", [SA(), RSA(restart_after=4), PSO(swarm_size=5), Random()], ids=lambda each: each.name
@@ -53,10 +63,21 @@ def test_golden_vectors(card):
     assert [case.name for case in golden_cases() if not case.passes_on(BareCard(card))] == []
 
 
-@pytest.mark.parametrize("job", VARIANT_JOBS.values(), ids=map(str, VARIANT_JOBS))
-def test_every_variant_at_the_limit_of_its_path(card, job):
-    trials = range(max(2, 1000 // job.algorithm.evaluations_per_step))
-    assert_array_equal(run_trials(BareCard(card), job, trials), expected(job, trials))
+@pytest.mark.parametrize(("job", "kernel"), VARIANT_JOBS.values(), ids=map(str, VARIANT_JOBS))
+def test_every_variant_at_the_limit_of_its_path(card, job, kernel):
+    trials = range(100 if kernel == "lone" else max(2, 1000 // job.algorithm.evaluations_per_step))
+    assert_array_equal(run_trials(BareCard(card, kernel), job, trials, ticks=12), expected(job, trials))
+
+
+@pytest.mark.parametrize(("job", "ticks"), LONE_CASES.values(), ids=LONE_CASES)
+def test_a_warp_a_chain_gives_the_same_trials(card, job, ticks):
+    assert_array_equal(run_trials(BareCard(card, "lone"), job, range(16), 5, ticks), expected(job, range(16)))
+
+
+@pytest.mark.parametrize(("chains", "ticks", "blocks"), [(12, 10**4, 3), (13, 10**4, 1), (12, 100, 1)])
+def test_few_chains_get_a_warp_each_for_a_long_slice(machine, chains, ticks, blocks):
+    run_trials(BareCard(open_card(0)), job_of(SA(), PROBLEMS[2], 20), range(chains), ticks=ticks)
+    assert machine.launches == [(0, blocks, 128)]
 
 
 @pytest.mark.parametrize("name", algorithms)
@@ -125,6 +146,8 @@ def test_no_result_is_dropped_where_every_point_is_a_solution(card, algorithm):
 def test_lanes_move_between_back_ends_at_any_tick(card, algorithm):
     job, trials = easy_job(algorithm, 25), np.arange(45)  # more lanes than `relay` gives capacity
     backends = [BareCard(card), CpuBackend(1), BareCard(card), ReferenceBackend()]
+    if isinstance(algorithm, SA):
+        backends += [BareCard(card, "lone"), CpuBackend(1, "lone")]
     assert_array_equal(relay(job, take(job, trials), backends, 2), expected(job, trials))
 
 
@@ -136,7 +159,9 @@ def test_old_chains_cool_and_count_alike(card, age):
         pool.collect()
         lanes = pool.snapshot()
     lanes.counters[[EVALUATIONS, STEPS, AGE]] = age
-    assert_array_equal(relay(job, lanes, [BareCard(card)], 20), relay(job, lanes, [ReferenceBackend()], 20))
+    wanted = relay(job, lanes, [ReferenceBackend()], 20)
+    for kernel in ("broad", "lone"):
+        assert_array_equal(relay(job, lanes, [BareCard(card, kernel)], 20), wanted)
 
 
 @EACH
@@ -164,6 +189,17 @@ def test_search_has_the_same_winners(card, algorithm):
     finds = gpu_cubes.search(2, backend="cuda", **options).finds
     assert len(finds) == 3
     assert finds == gpu_cubes.search(2, backend="cpu", **options).finds
+
+
+def test_a_race_leaves_its_lanes_on_the_card_until_it_may_be_over(machine, monkeypatch):
+    monkeypatch.setattr("gpu_cubes.engine.pacing.MAX_TICKS", 4)
+    monkeypatch.setattr("gpu_cubes.engine.journal.SHORTEST_INTERVAL", 1e9)
+    options = {"range": "R5", "chains": 256, "seed": 1, "backend": "cuda"}
+    gpu_cubes.search(114, max_evaluations=1, **options)  # which checks the kernels
+    machine.downloaded_bytes, machine.launches = 0, []
+    assert gpu_cubes.search(114, max_evaluations=400, **options).status == "budget"
+    assert len(machine.launches) > 100
+    assert machine.downloaded_bytes < 5 * 256 * 64, "a lane is 64 bytes"
 
 
 def test_a_batch_begun_on_the_card_is_extended_on_the_cpu(card, tmp_path):

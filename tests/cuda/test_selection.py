@@ -1,20 +1,21 @@
-"""Choosing a back end, what is said when a card cannot be used, and `doctor`."""
+"""Choosing a back end, and what is said when a card cannot be used."""
 
-import json
 import logging
 import os
 import re
+import shlex
 import subprocess
 import sys
 import threading
+import tomllib
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gpu_cubes
 from gpu_cubes.algorithms import PSO, SA
-from gpu_cubes.api import doctor as doctor_module
 from gpu_cubes.cli import run
 from gpu_cubes.cuda import card as card_module, installation
 from gpu_cubes.engine.control import Control
@@ -27,6 +28,7 @@ from tests.cuda.double import CompileException, CUDADriverError, CUDARuntimeErro
 from tests.cuda.jobs import easy_job
 from tests.cuda.toolchain import require_tools
 
+ROOT = Path(__file__).parents[2]
 SEARCH = ["search", "2", "--range", "100", "--seed", "1", "--chains", "9"]
 
 
@@ -38,13 +40,24 @@ def raising(error):
 
 
 BREAKAGES = {
-    "no CuPy": ("cupy", None, 'CuPy is not installed; run pip install --upgrade "cupy-cuda13x[ctk]"'),
+    "no CuPy": ("cupy", None, 'CuPy is not installed; run pip install --upgrade cupy-cuda13x "cuda-'),
     "no driver": ("driver", None, "no NVIDIA driver was found"),
     "an ancient driver": ("driver", (11, 8), "only CUDA 11.8; update it"),
     "an old driver": (
         "driver",
         (12, 4),
-        'pip uninstall cupy-cuda13x, then pip install --upgrade "cupy-cuda12x',
+        "pip uninstall cupy-cuda13x nvidia-cuda-nvrtc nvidia-cuda-runtime, "
+        'then pip install --upgrade cupy-cuda12x "cuda-toolkit[cudart,nvrtc]==12.*"',
+    ),
+    "an NVRTC left by CUDA 13": (
+        "cupy.cuda.driver.get_build_version",
+        lambda: 12090,
+        "for CUDA 12, but it found NVRTC 13.0; run pip uninstall nvidia-cuda-nvrtc nvidia-cuda-runtime, then",
+    ),
+    "an NVRTC left by CUDA 12": (
+        "cupy.cuda.nvrtc.getVersion",
+        lambda: (12, 9),
+        "for CUDA 13, but it found NVRTC 12.9; run pip uninstall nvidia-cuda-nvrtc-cu12 ",
     ),
     "no device": ("cupy.cuda.runtime.getDeviceCount", raising(CUDARuntimeError(100)), "CUDA_VISIBLE_DEVICES"),
     "an empty list": ("architectures", [], "no CUDA card"),
@@ -113,6 +126,49 @@ def test_a_fault_in_a_kernel_that_the_known_answer_misses_stops_the_run(machine)
     machine.edit = lambda source: source.replace("uniform(stream, 0.5f)", "uniform(stream, 0.6f)")
     with pytest.raises(BackendFaultError, match="disagrees with the reference on swarm"):
         gpu_cubes.trials(2, algorithm="pso", range="R3", trials=5)
+
+
+def test_a_fault_in_the_lone_kernel_stops_the_run_before_it_starts(machine):
+    machine.edit = lambda source: source.replace("outlook.dy + move.dy", "move.dy")
+    with pytest.raises(BackendFaultError, match="disagrees with the reference on lone"):
+        gpu_cubes.trials(2, range="R3", trials=5)
+
+
+@pytest.mark.parametrize(
+    ("status", "message"), [(700, "faulted (CUDA error 700"), (702, "TdrDelay"), (999, "CUDA error 999")]
+)
+def test_a_kernel_that_faults_is_a_failure_where_auto_falls_back(machine, status, message, capsys, caplog):
+    machine.fails_with = lambda *_: status
+    assert run([*SEARCH, "--backend", "cuda"]) == 3
+    err = capsys.readouterr().err
+    assert message in err
+    assert err.count("\n") == 1
+    assert local_backend(Placement()).name == "cpu"
+    assert message in caplog.text
+
+
+def test_no_traceback_follows_a_fault_in_mid_run():
+    require_tools()
+    script = """
+import sys
+from gpu_cubes.cli import run
+from tests.cuda.double import Machine
+with Machine().installed() as machine:
+    machine.fails_with = lambda blocks, threads: 700 if blocks == 8 else None
+    sys.exit(run(["trials", "2", "-a", "rsa", "--range", "100", "--trials", "2000", "--backend", "cuda"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 3
+    assert "CUDA error 700" in done.stderr.splitlines()[-1]
+    assert "Traceback" not in done.stderr
+
+
+def test_the_advice_installs_what_the_extras_do():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
+    for major in (12, 13):
+        wanted = [each.removesuffix(">=14") for each in extras[f"cuda{major}"]]
+        assert shlex.split(installation.install_command(major))[3:] == wanted
+    assert all(any(each.startswith(needed) for each in extras["cuda-check"]) for needed in extras["cuda13"])
 
 
 def test_a_lost_trial_stops_the_run(machine):
@@ -194,49 +250,3 @@ def test_the_real_loader_and_cupy_on_a_driver_of_one_function(tmp_path, body, me
     environment = os.environ | {"LD_LIBRARY_PATH": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert re.search(f"BackendUnavailableError: .*{message}", done.stderr.splitlines()[-1])
-
-
-@pytest.fixture
-def two_cases(monkeypatch):
-    """The whole file runs on each back end elsewhere."""
-    cases = [case for case in golden_cases() if case.name in ("rsa-R5", "pso-R5")]
-    monkeypatch.setattr(doctor_module, "golden_cases", lambda: cases)
-
-
-def test_doctor_passes_a_good_card(card, two_cases, capsys):
-    assert run(["doctor", "--json"]) == 0
-    report = json.loads(capsys.readouterr().out)
-    places = [*(("cuda", each["device"]) for each in report["cards"]), ("cpu", None), ("reference", None)]
-    assert [(check["backend"], check["device"]) for check in report["checks"]] == places
-    assert all(check["passed"] == ["rsa-R5", "pso-R5"] for check in report["checks"])
-    assert (report["status"], report["cards"][0]["name"]) == ("passed", card.info.name)
-    assert report["versions"]["numpy"] == np.__version__
-    assert report["versions"]["nvrtc"] == "{}.{}".format(*card.cupy.cuda.nvrtc.getVersion())
-
-
-def test_doctor_names_the_cases_that_a_card_gets_wrong(machine, two_cases, capsys):
-    machine.architectures = [89, 61]
-    machine.edit = lambda source: source.replace("uniform(stream, 0.5f)", "uniform(stream, 0.6f)")
-    assert run(["doctor"]) == 3
-    out = capsys.readouterr().out
-    assert "cuda 0     FAILED pso-R5; passed 1 of 2" in out
-    assert "cuda 1     unavailable: NVRTC 13.0 cannot compile" in out
-    assert "cpu        passed 2 of 2" in out
-
-
-def test_doctor_without_a_card_says_why_and_passes(two_cases):
-    with Machine().installed() as machine:
-        machine.driver = None
-        reports = []
-        result = gpu_cubes.doctor(progress=reports.append)
-    assert (result.status, result.cards, result.versions["cuda_driver"]) == ("passed", (), None)
-    assert [check.status for check in result.checks] == ["unavailable", "passed", "passed"]
-    assert "no NVIDIA driver" in result.checks[0].reason
-    assert [(report.done, report.total) for report in reports] == [(0, 4), (1, 4), (2, 4), (3, 4)]
-    assert result.as_dict() == json.loads(json.dumps(result.as_dict()))
-
-
-def test_an_interrupted_doctor_does_not_claim_a_pass():
-    stop = threading.Event()
-    stop.set()
-    assert gpu_cubes.doctor(stop=stop).status == "interrupted"

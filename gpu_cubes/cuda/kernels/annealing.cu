@@ -5,6 +5,7 @@
 //
 // QUICK: whether proposals may ignore the borders, instead of being clipped to them.
 // RESTARTS: false compiles the patience away. Without QUICK it is always true, and the rules decide.
+// LONE: if defined, lone.cu follows, with a `walk` and an `advance` of its own.
 
 constexpr int PATIENCE = OWN_WORDS;  // how many more steps without a change of energy bring a restart
 constexpr int CHANCE_BITS = 27;
@@ -18,6 +19,11 @@ struct Rules {
     uint32 window;         // 2 radius + 1
     int patience;          // 0 for a chain that never restarts
     float cooling_offset;  // in base 2, plus LOG2_BIAS
+};
+
+struct Move {
+    int dx, dy;
+    int chance;
 };
 
 struct Proposal {
@@ -39,27 +45,29 @@ INLINE int nearby(const Job& job, Stream& stream, int centre, int radius, int lo
     return first + below(stream, last - first + 1, is_fine(job));
 }
 
+// Three bits fewer, so that it converts to float32 exactly and never rounds up to certainty.
+INLINE int chance_of(uint32 fraction) { return fraction & (CHANCE_MASK - 7); }
+
+// One word serves all three: each product's fraction feeds the next.
+INLINE Move quick_move(const Rules& rules, uint32 word) {
+    uint32 across = (word >> (32 - CHANCE_BITS)) * rules.window;
+    uint32 down = (across & CHANCE_MASK) * rules.window;
+    int radius = rules.radius;
+    return {int(across >> CHANCE_BITS) - radius, int(down >> CHANCE_BITS) - radius, chance_of(down)};
+}
+
 // A point within the radius, whether it is a neighbour, and a chance for `accept`.
 // One that is not is drawn again on the next tick, and costs neither a step nor an evaluation.
 INLINE Proposal propose(const Job& job, const Rules& rules, Stream& stream, int x, int y) {
-    int radius = rules.radius, new_x, new_y;
-    bool allowed;
-    uint32 chance;
-    if (QUICK) {  // one word serves all three: each product's fraction feeds the next
-        uint32 across = (draw(stream) >> (32 - CHANCE_BITS)) * rules.window;
-        uint32 down = (across & CHANCE_MASK) * rules.window;
-        new_x = x + int(across >> CHANCE_BITS) - radius;
-        new_y = y + int(down >> CHANCE_BITS) - radius;
-        allowed = is_inside(job, new_x, new_y) & ((new_x != x) | (new_y != y));
-        chance = down;
-    } else {
-        new_x = nearby(job, stream, x, radius, job.x_low, job.width);
-        new_y = nearby(job, stream, y, radius, job.y_low, job.height);
-        allowed = (new_x != x) | (new_y != y) | (job.width == 1 && job.height == 1);
-        chance = draw(stream) >> (32 - CHANCE_BITS);
+    if (QUICK) {
+        auto [dx, dy, chance] = quick_move(rules, draw(stream));
+        bool allowed = is_inside(job, x + dx, y + dy) & ((dx | dy) != 0);
+        return {x + dx, y + dy, allowed, chance};
     }
-    // Three bits fewer, so that it converts to float32 exactly and never rounds up to certainty.
-    return {new_x, new_y, allowed, int(chance & (CHANCE_MASK - 7))};
+    int new_x = nearby(job, stream, x, rules.radius, job.x_low, job.width);
+    int new_y = nearby(job, stream, y, rules.radius, job.y_low, job.height);
+    bool allowed = (new_x != x) | (new_y != y) | (job.width == 1 && job.height == 1);
+    return {new_x, new_y, allowed, chance_of(draw(stream) >> (32 - CHANCE_BITS))};
 }
 
 // Metropolis at temperature 1 / (ln m + offset), as rise (ln m + offset) + ln u <= 0 in base 2.
@@ -81,12 +89,18 @@ INLINE void start(const Job& job, const Rules& rules, Lane& lane, int& patience)
     patience = rules.patience;
 }
 
+// An age counts in a small exact float32, and adding this part of it rounds it just once.
+INLINE float round_part(int64 age) {
+    return __uint_as_float(pinned(__float_as_uint(float(int(age >> 23)) * 0x1p23f)));
+}
+
+#ifndef LONE
+
 // Step every lane of the warp until one solves, stalls or ends its burst. Returns how many ticks were used.
 INLINE int walk(const Job& job, const Rules& rules, Lane& lane, int& patience, int burst) {
     bool live = pinned(is_live(lane)), restarts = RESTARTS && (QUICK || rules.patience != 0);
-    // The age counts in a small exact float32, and adding its round part rounds it just once.
     int64 age = min(lane.age, OLDEST_AGE);
-    float round_age = __uint_as_float(pinned(__float_as_uint(float(int(age >> 23)) * 0x1p23f)));
+    float round_age = round_part(age);
     float first_count = float(int(age & 0x7FFFFF)), count = first_count;
     int used = 0;
     bool stalled;
@@ -127,3 +141,5 @@ advance(Job job, Work work, Rules rules) {
     }
     if (is_live(lane)) kept_words_of(job, work, keep_lane(job, work, lane))[PATIENCE] = patience;
 }
+
+#endif

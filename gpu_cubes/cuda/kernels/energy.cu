@@ -68,7 +68,7 @@ INLINE float long_offset(int64 k, int x, int y, float root, int z) {
     return offset(long_residual(high, low, z), root, float(z));
 }
 
-// The result means nothing at a point outside the box, but is safe to compute within 15 of it.
+// The result means nothing at a point outside the box, but is safe to compute within 75 of it.
 INLINE float energy(const Target& target, int x, int y) {
     // x^3 + y^3 = (x + y)((x + y)^2 + 3(x - y)^2) / 4, in which nothing cancels.
     float total = float(x + y), difference = float(x - y);

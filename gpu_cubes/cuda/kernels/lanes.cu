@@ -148,12 +148,16 @@ INLINE Lane first_chain(const Job& job, const Work& work) {
     return lane;
 }
 
+// How many of `ticks` a live chain may run in one go.
+INLINE int burst_of(const Job& job, const Lane& lane, int ticks) {
+    return int(min(int64(min(ticks, BURST)), job.max_evaluations - lane.evaluations));
+}
+
 // Replace a finished chain. Returns how many of `ticks` it may now run; an idle lane holds nobody back.
 INLINE int refill(const Job& job, const Work& work, Lane& lane, int ticks) {
     if (is_finished(job, lane, 1)) {
         record(work, lane);
         take(job, lane, ticks > 0 ? next_trial(work) : IDLE);
     }
-    int burst = min(ticks, BURST);
-    return is_live(lane) ? int(min(int64(burst), job.max_evaluations - lane.evaluations)) : burst;
+    return is_live(lane) ? burst_of(job, lane, ticks) : min(ticks, BURST);
 }

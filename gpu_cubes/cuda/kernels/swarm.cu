@@ -165,22 +165,16 @@ extern "C" __global__ void __launch_bounds__(LARGEST_BLOCK, RESIDENT_THREADS / L
 advance(Job job, Work work, Rules rules) {
     int index = team_index();
     if (index >= work.lanes) return;
-    bool speaks = team_rank() == 0;  // one thread deals with the queue and the results for all
     Lane lane = load_lane(job, work, index);
     lane.age = 0;  // a swarm has none, and saying so frees two registers
     Swarm swarm = {};
     if (is_live(lane)) load_swarm(rules, words_of(job, work, index), swarm);
     for (int left = work.ticks;;) {
-        if (is_finished(job, lane, rules.size)) {
-            if (speaks) record(work, lane);
-            lane.trial = IDLE;
-        }
-        if (!is_live(lane) && left > 0) take(job, lane, team_broadcast(speaks ? next_trial(work) : IDLE));
-        if (!is_live(lane)) return;
+        if (!team_refill(job, work, lane, rules.size, left)) return;
         if (left == 0) break;
         if (lane.evaluations == 0) start(job, rules, lane, swarm);
         left -= walk(job, rules, lane, swarm, left);
     }
-    index = int(team_broadcast(speaks ? keep_lane(job, work, lane) : 0));
+    index = int(team_broadcast(team_rank() == 0 ? keep_lane(job, work, lane) : 0));
     store_swarm(rules, kept_words_of(job, work, index), swarm);
 }

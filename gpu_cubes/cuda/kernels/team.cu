@@ -1,4 +1,4 @@
-// How the threads that hold one swarm talk to each other. All of a team must make each call together.
+// How the threads that hold one lane talk to each other. All of a team must make each call together.
 //
 // A team is one warp, which needs only shuffles. If LARGE_TEAM it is a whole block, whose warps also
 // exchange a few words through shared memory.
@@ -60,6 +60,17 @@ INLINE int64 team_broadcast(int64 value) {
     value = message;
     __syncthreads();
     return value;
+}
+
+// Replace a finished trial. Returns whether the team has one.
+INLINE bool team_refill(const Job& job, const Work& work, Lane& lane, int evaluations_per_step, int ticks) {
+    bool speaks = team_rank() == 0;  // one thread deals with the queue and the results for all
+    if (is_finished(job, lane, evaluations_per_step)) {
+        if (speaks) record(work, lane);
+        lane.trial = IDLE;
+    }
+    if (!is_live(lane) && ticks > 0) take(job, lane, team_broadcast(speaks ? next_trial(work) : IDLE));
+    return is_live(lane);
 }
 
 struct Neighbours {

@@ -1,0 +1,103 @@
+"""What `doctor` runs. Each entry of METHODS gives one method's cases for a back end: none, if it has none.
+
+Listing cases is cheap and touches no card. Whatever compiles or can fail belongs in a case's `passes`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_cubes.cuda import source
+from gpu_cubes.cuda.card import open_card
+from gpu_cubes.engine.backend import Backend
+from gpu_cubes.engine.cuda import BareCard
+from gpu_cubes.engine.golden import GoldenCase, golden_cases
+from gpu_cubes.engine.hardware import usable_threads
+from gpu_cubes.engine.reference import ReferenceBackend
+
+
+class Place(NamedTuple):
+    backend: str
+    device: int | None = None
+    """The card, for `cuda`."""
+
+
+class Case(NamedTuple):
+    name: str
+    passes: Callable[[], bool]
+
+
+def _gives_golden_trials(golden: GoldenCase, place: Place, kernel: str) -> bool:
+    backend: Backend
+    if place.device is None:
+        from gpu_cubes.engine.cpu import CpuBackend
+
+        backend = CpuBackend(usable_threads(), kernel)
+    else:
+        backend = BareCard(open_card(place.device), kernel)
+    # Enough copies to reach every lane of a CPU's widest group, and more than one warp.
+    return golden.passes_on(backend, copies=12 if golden.job.algorithm.evaluations_per_step == 1 else 3)
+
+
+def chains(place: Place) -> Iterator[Case]:
+    """Each golden case on each kernel that can run it. The plain name stands for one of them."""
+    from gpu_cubes.engine import cpu
+
+    plain, kernels_of = ("narrow", cpu.kernels_of) if place.backend == "cpu" else ("broad", source.kernels_of)
+    for golden in golden_cases():
+        if place.backend == "reference":
+            yield Case(golden.name, partial(golden.passes_on, ReferenceBackend()))
+            continue
+        for kernel in kernels_of(golden.job):
+            name = golden.name if kernel == plain else f"{golden.name}/{kernel}"
+            yield Case(name, partial(_gives_golden_trials, golden, place, kernel))
+
+
+def _rounds_once(dtype: type[np.floating]) -> bool:
+    """Each product is a hair short of ½, so a sum rounds back to the odd number, and a tie would not."""
+    from cpu_fallback.probes import fmas
+
+    epsilon = np.finfo(dtype).eps
+    hair = np.arange(1, 65, dtype=dtype) * epsilon
+    odd = 1 / epsilon + np.arange(1, 129, 2, dtype=dtype)
+    sums = [fmas(1 + hair, (1 - hair) * half, odd) for half in (0.5, -0.5)]
+    residues = fmas(1 + hair, 1 - hair, np.full_like(hair, -1))
+    return all(np.array_equal(each, odd) for each in sums) and np.array_equal(residues, -hair * hair)
+
+
+def arithmetic(place: Place) -> Iterator[Case]:
+    """A card's multiply-add is an instruction, but a CPU's may be emulated."""
+    if place.backend == "cpu":
+        for dtype in (np.float32, np.float64):
+            yield Case(f"fma-{dtype.__name__}", partial(_rounds_once, dtype))
+
+
+def _scan_finds(k: int, d: tuple[int, int], z: tuple[int, int], solutions: Sequence[tuple]) -> bool:
+    from gpu_cubes.divisors.plan import Piece
+    from gpu_cubes.divisors.scan import scan
+
+    return sorted(scan(k, Piece(d, z)) or ()) == sorted(solutions)
+
+
+def divisors(place: Place) -> Iterator[Case]:
+    """Between them these take the sieve with and without a wheel, the test in floats, and both powers."""
+    if place.backend != "cpu":
+        return
+    family = [(1 + 6 * t**3, 1 - 6 * t**3, -6 * t**2) for t in range(2, 1001)]
+    yield Case("solve-family", partial(_scan_finds, 2, (2, 2), (24, 6 * 10**6), family))
+    for x, y, z in (
+        (2220422932, -2218888517, -283059965),  # Beck, Pine, Tarrant and Yarbrough Jensen
+        (569936821221962380720, -569936821113563493509, -472715493453327032),  # Booker and Sutherland
+        (-385495523231271884, 383344975542639445, 98422560467622814),  # the same
+    ):
+        k, d = x**3 + y**3 + z**3, abs(x + y)
+        yield Case(f"solve-{k}", partial(_scan_finds, k, (d - 50, d + 50), (0, abs(z)), [(x, y, z)]))
+
+
+METHODS = (chains, arithmetic, divisors)
+
+
+def cases_for(place: Place) -> list[Case]:
+    return [case for method in METHODS for case in method(place)]
