@@ -129,7 +129,7 @@ DAMAGE = {
     "other database": (other_database, "not a gpu-cubes run file"),
     "half": (lambda path: os.truncate(path, path.stat().st_size // 2), "truncated"),
     "last byte": (lambda path: os.truncate(path, path.stat().st_size - 1), "truncated"),
-    "newer": (lambda path: edit(path, "PRAGMA user_version = 2"), "format 2, newer"),
+    "newer": (lambda path: edit(path, "PRAGMA user_version = 3"), "format 3, newer"),
     "chains": (lambda path: edit(path, "UPDATE chains SET words = zeroblob(length(words))"), "checksum"),
     "settings": (lambda path: edit(path, "UPDATE run SET settings = '{'"), "damaged"),
 }

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.divisors import solutions_in_box
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.control import Control
@@ -18,15 +19,22 @@ def open_writer(stack: ExitStack, out: StrPath | None) -> RunWriter | None:
     return None if out is None else stack.enter_context(RunWriter(out))
 
 
-def chosen_seed(seed: Whole | None, writer: RunWriter | None) -> int:
+def chosen_seed(seed: Whole | None, attempt: Attempt) -> int:
     """The seed given, else that of the run being continued, else a random one."""
-    return checked_seed(writer.stored("seed") if seed is None and writer else seed)
+    return checked_seed(attempt.stored("seed") if seed is None else seed)
 
 
 def count_solutions(problem: Problem) -> int | None:
     """How many solutions the box holds, where that is quick to find out."""
     found = solutions_in_box(problem)
     return None if found is None else len(found)
+
+
+def is_hopeless(
+    available: int | None, max_evaluations: Whole | None, control: Control, attempt: Attempt
+) -> bool:
+    """Whether to leave a box that holds no solution alone. A limit, or a run begun, shows it is meant."""
+    return available == 0 and max_evaluations is None and control.time_limit is None and not attempt.sittings
 
 
 @contextmanager

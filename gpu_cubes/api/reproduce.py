@@ -16,6 +16,7 @@ from gpu_cubes.engine.control import Control, Progress, StoppedError
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.errors import InputError, RunFileError
 from gpu_cubes.job import checked_seed
+from gpu_cubes.notebook import facts_table
 from gpu_cubes.numerals import integer, shown
 from gpu_cubes.problem import Box, Problem, Whole
 from gpu_cubes.report import output, paper, text
@@ -67,6 +68,10 @@ class Study:
             f"{text.number(float(sum(batch.total_evaluations for batch in batches)), 3)} evaluations took "
             f"{text.duration(self.elapsed)}{f' on {text.listed(machines)}' if machines else ''}."
         )
+
+    def _repr_html_(self) -> str:
+        head = facts_table([("Study", self.summary), ("Report", self.report or "none, as it was stopped")])
+        return head + (self.analysis._repr_html_() if self.analysis else "")
 
     def as_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""

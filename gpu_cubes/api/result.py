@@ -1,5 +1,6 @@
 """What the results of `search` and `trials` have in common."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,11 @@ from typing import Any
 from gpu_cubes.algorithms import Algorithm
 from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.job import Job
+from gpu_cubes.notebook import facts_table
 from gpu_cubes.problem import Problem
+from gpu_cubes.wording import duration, rate
+
+SOLUTIONS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +23,7 @@ class ChainResult(Effort):
     """How many points of the box are solutions, where that was quick to count."""
     out: Path | None
     """The run file, if there is one."""
+    status: str
 
     @property
     def problem(self) -> Problem:
@@ -34,6 +40,31 @@ class ChainResult(Effort):
     @property
     def max_evaluations(self) -> int:
         return self._job.max_evaluations
+
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        raise NotImplementedError
+
+    def _solution_lines(self) -> list[str]:
+        raise NotImplementedError
+
+    def summary_lines(self) -> Iterator[tuple[str, str]]:
+        """The labels and values of the table that a terminal or a notebook shows."""
+        yield "Problem", f"{self.algorithm.label}, {self.problem}"
+        yield "Seed", str(self.seed)
+        yield from self._findings()
+        if self.elapsed:
+            yield "Time", f"{duration(self.elapsed)} at {rate(self.throughput)} evaluations/s"
+            yield "Back end", f"{self.backend}: {self.hardware}"
+        solutions = self._solution_lines()
+        for rank, line in enumerate(solutions[:SOLUTIONS_SHOWN]):
+            yield "" if rank else "Found", line
+        if len(solutions) > SOLUTIONS_SHOWN:
+            yield "", f"and {len(solutions) - SOLUTIONS_SHOWN:,} more"
+        if self.out:
+            yield "Run file", str(self.out)
+
+    def _repr_html_(self) -> str:
+        return facts_table([*self.summary_lines(), ("Status", self.status.replace("_", " "))])
 
     def as_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""

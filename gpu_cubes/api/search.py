@@ -1,18 +1,16 @@
 """`search`: race many chains to a solution."""
 
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal
 
 from gpu_cubes.algorithms import Algorithm, make_algorithm
-from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, open_writer
+from gpu_cubes.api.attempt import Attempt
+from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
 from gpu_cubes.api.result import ChainResult
-from gpu_cubes.engine.backend import RACE_CHAINS
-from gpu_cubes.engine.batch import Outcome
-from gpu_cubes.engine.control import Control, Progress, StoppedError
+from gpu_cubes.engine.backend import RACE_CHAINS, Backend
+from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.journal import Journal
 from gpu_cubes.engine.race import Find, Race, run_race
 from gpu_cubes.engine.selection import Placement
@@ -22,17 +20,20 @@ from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.journal import FileJournal
+from gpu_cubes.wording import plural
 
 MAX_POINTS = 2**24
 """The most chains, or particles of all swarms together, in one race."""
 MAX_COUNT = 10**6
+
+Status = Literal["complete", "budget", "interrupted", "time_limit", "empty"]
 
 
 @dataclass(frozen=True, eq=False)
 class SearchResult(ChainResult):
     """The solutions of a race, cheapest first. If it was cut short, their order is not final."""
 
-    status: Literal["complete", "budget", "interrupted", "time_limit", "empty"]
+    status: Status
     """"complete" means `count` solutions, or all that the box holds; "empty" that it holds none."""
     chains: int
     count: int
@@ -41,6 +42,16 @@ class SearchResult(ChainResult):
     @property
     def solutions(self) -> list[Solution]:
         return [find.solution for find in self.finds]
+
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        yield "Chains", f"{self.chains:,}"
+        yield "Solutions", f"{len(self.finds):,} of {self.count:,}"
+
+    def _solution_lines(self) -> list[str]:
+        return [
+            f"{find.solution}  (chain {find.chain}, after {plural(find.evaluations, 'evaluation')})"
+            for find in self.finds
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return super().as_dict() | {
@@ -85,42 +96,55 @@ def search(
     if placement.is_cluster:
         raise InputError("search runs on one device; only trials can spread over all of them")
     control = Control(time_limit, progress, stop)
-    most = MAX_POINTS // rules.evaluations_per_step
-    size = None if chains is None else integer(chains, "chains", 1, most)
-    finds: list[Find] = []
-    outcome, available, hopeless = Outcome(), None, False
-    with ExitStack() as stack:
-        writer = open_writer(stack, out)
-        earlier = writer.header.sittings if writer and writer.header else ()
-        size = size or (writer.stored("chains") if writer else None)
-        chosen_number = chosen_seed(seed, writer)
-
-        def plan(chains: int) -> Journal:
-            budget = (
-                default_budget(problem.box, rules, chains) if max_evaluations is None else max_evaluations
-            )
-            job = Job.checked(problem, rules, chosen_number, budget)
-            return FileJournal(job, writer, "search", chains=chains, count=wanted) if writer else Journal(job)
-
-        journal = plan(size or RACE_CHAINS)  # so that bad input is refused before a back end starts
-        try:
+    asked = None if chains is None else integer(chains, "chains", 1, _most_chains(rules))
+    available, race = None, None
+    with Attempt(out) as attempt:
+        request = _Request(problem, rules, chosen_seed(seed, attempt), max_evaluations, wanted)
+        fixed = asked or attempt.stored("chains")
+        size = fixed or RACE_CHAINS
+        journal = request.journal(size, attempt)  # so that bad input is refused before a back end starts
+        with attempt.stoppable():
             available = control.set_up(lambda: count_solutions(problem))
-            hopeless = available == 0 and max_evaluations is None and time_limit is None and not earlier
-            if not hopeless:
-                chosen = stack.enter_context(chosen_backend(placement, control))
-                size = size or min(chosen.race_chains(rules.evaluations_per_step), most)
-                journal = plan(size)
-                race = Race(journal.job, size, min(wanted, available or wanted))
-                outcome = run_race(chosen, journal, race, control)
-                finds = race.finds
-        except StoppedError:
-            outcome = Outcome("interrupted")
-    path = Path(out) if out is not None and (earlier or outcome.sitting) else None
-    sittings = (*earlier, *filter(None, [outcome.sitting]))
-    ending = (
-        "empty" if hopeless else "complete" if len(finds) == min(wanted, available or wanted) else "budget"
-    )
-    status: Any = outcome.halt or ending
-    return SearchResult(
-        journal.job, sittings, available, path, status, size or RACE_CHAINS, wanted, tuple(finds)
-    )
+            if not is_hopeless(available, max_evaluations, control, attempt):
+                with chosen_backend(placement, control) as chosen:
+                    size = fixed or _default_chains(chosen, rules)
+                    journal = request.journal(size, attempt)
+                    race = Race(journal.job, size, min(wanted, available or wanted))
+                    outcome = run_race(chosen, journal, race, control)
+                attempt.record(outcome.sitting, outcome.halt)
+    status, finds = attempt.halt or _ending(race), tuple(race.finds) if race else ()
+    return SearchResult(journal.job, attempt.sittings, available, attempt.out, status, size, wanted, finds)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """All that decides a race but its number of chains, which may be left to the back end."""
+
+    problem: Problem
+    algorithm: Algorithm
+    seed: int
+    max_evaluations: Whole | None
+    count: int
+
+    def journal(self, chains: int, attempt: Attempt) -> Journal:
+        budget = self.max_evaluations
+        if budget is None:
+            budget = default_budget(self.problem.box, self.algorithm, chains)
+        job = Job.checked(self.problem, self.algorithm, self.seed, budget)
+        if attempt.writer:
+            return FileJournal(job, attempt.writer, "search", chains=chains, count=self.count)
+        return Journal(job)
+
+
+def _most_chains(algorithm: Algorithm) -> int:
+    return MAX_POINTS // algorithm.evaluations_per_step
+
+
+def _default_chains(backend: Backend, algorithm: Algorithm) -> int:
+    return min(backend.race_chains(algorithm.evaluations_per_step), _most_chains(algorithm))
+
+
+def _ending(race: Race | None) -> Status:
+    if race is None:
+        return "empty"
+    return "complete" if len(race.finds) == race.count else "budget"

@@ -2,19 +2,18 @@
 
 import math
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Literal
 
 from gpu_cubes.algorithms import Algorithm, make_algorithm
+from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.export import export
-from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, open_writer
+from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
 from gpu_cubes.api.result import ChainResult
-from gpu_cubes.engine.batch import Outcome, pick_up, run_batch
-from gpu_cubes.engine.control import Control, Progress, StoppedError
+from gpu_cubes.engine.batch import pick_up, run_batch
+from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.journal import Journal, MemoryJournal
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.engine.tally import Tally
@@ -25,15 +24,18 @@ from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.journal import FileJournal
 from gpu_cubes.runs.table import Run
+from gpu_cubes.wording import figure, plural
 
 MAX_TRIALS = 10**15
+
+Status = Literal["complete", "interrupted", "time_limit", "empty"]
 
 
 @dataclass(frozen=True, eq=False)
 class TrialsResult(ChainResult):
     """A summary of a batch. Statistics are None until it is complete, as short trials finish first."""
 
-    status: Literal["complete", "interrupted", "time_limit", "empty"]
+    status: Status
     """"empty" means that the box holds no solution, so nothing was run."""
     trials: int
     _tally: Tally = field(repr=False)
@@ -89,6 +91,29 @@ class TrialsResult(ChainResult):
             raise InputError("the trials were not kept: pass keep=True or an out file")
         return export(self.out)
 
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        yield "Solved", f"{self.solved:,} of {plural(self.trials, 'trial')}"
+        if self.censored:
+            yield (
+                "Censored",
+                f"{self.censored:,}, at the budget of {plural(self.max_evaluations, 'evaluation')}",
+            )
+        if self.ert is not None:
+            error = f" ± {figure(self.standard_error)} (standard error)" if self.standard_error else ""
+            yield (
+                "Cost per solution" if self.censored else "Mean cost",
+                f"{figure(self.ert)} evaluations{error}",
+            )
+            if available := self.solutions_in_box:
+                expected = figure(self.problem.box.points / available)
+                yield (
+                    "Random sampling",
+                    f"{expected} evaluations (exact: {plural(available, 'solution')} in the box)",
+                )
+
+    def _solution_lines(self) -> list[str]:
+        return [f"{each}  ({plural(count, 'trial')})" for each, count in (self.solutions or {}).items()]
+
     def as_dict(self) -> dict[str, Any]:
         names = ["status", "complete", "trials", "finished", "solved", "censored"]
         names += ["ert", "mean_evaluations", "standard_error"]
@@ -128,29 +153,26 @@ def trials(
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     control = Control(time_limit, progress, stop)
     budget = default_budget(problem.box, rules) if max_evaluations is None else max_evaluations
-    tally, outcome = Tally(), Outcome()
-    with ExitStack() as stack:
-        writer = open_writer(stack, out)
-        job = Job.checked(problem, rules, chosen_seed(seed, writer), budget)
-        journal = (
-            FileJournal(job, writer, "trials", trials=count)
-            if writer
-            else (MemoryJournal if keep else Journal)(job)
-        )
-        earlier = writer.header.sittings if writer and writer.header else ()
-        available = None
-        try:
+    tally, available = Tally(), None
+    with Attempt(out) as attempt:
+        job = Job.checked(problem, rules, chosen_seed(seed, attempt), budget)
+        journal = _journal(job, count, attempt, keep)
+        with attempt.stoppable():
             available = control.set_up(lambda: count_solutions(problem))
             backlog, lanes = pick_up(journal, count, tally, control)
-            hopeless = available == 0 and max_evaluations is None and time_limit is None and not earlier
-            if tally.finished < count and not hopeless:
-                chosen = stack.enter_context(chosen_backend(placement, control))
-                outcome = run_batch(chosen, journal, backlog, lanes, tally, control)
-        except StoppedError:
-            outcome = Outcome("interrupted")
-    path = Path(out) if out is not None and (earlier or outcome.sitting) else None
-    if out is not None and path is None:
+            if tally.finished < count and not is_hopeless(available, max_evaluations, control, attempt):
+                with chosen_backend(placement, control) as chosen:
+                    outcome = run_batch(chosen, journal, backlog, lanes, tally, control)
+                attempt.record(outcome.sitting, outcome.halt)
+    if attempt.writer and attempt.out is None:
         journal = MemoryJournal(job)  # no file was made, and there are no trials to keep
-    sittings = (*earlier, *filter(None, [outcome.sitting]))
-    status: Any = outcome.halt or ("complete" if tally.finished == count else "empty")
-    return TrialsResult(job, sittings, available, path, status, count, tally, journal)
+    ending: Status = "complete" if tally.finished == count else "empty"
+    return TrialsResult(
+        job, attempt.sittings, available, attempt.out, attempt.halt or ending, count, tally, journal
+    )
+
+
+def _journal(job: Job, count: int, attempt: Attempt, keep: bool) -> Journal:
+    if attempt.writer:
+        return FileJournal(job, attempt.writer, "trials", trials=count)
+    return MemoryJournal(job) if keep else Journal(job)

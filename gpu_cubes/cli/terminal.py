@@ -4,7 +4,6 @@ import json
 import logging
 import math
 import os
-import shlex
 import signal
 import sys
 import threading
@@ -15,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpu_cubes.wording import command, duration as duration, figure as figure, plural as plural, rate as rate
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -24,16 +25,6 @@ SUCCESS, NOTHING_FOUND, BAD_INPUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 130
 
 QUIET_SECONDS = 0.3
 """Work shorter than this shows no progress bar."""
-
-_UNITS = (
-    (1e-6, "ns", 1e-9),
-    (1e-3, "µs", 1e-6),
-    (1, "ms", 1e-3),
-    (120, "s", 1),
-    (7200, "min", 60),
-    (172_800, "h", 3600),
-    (3.2e7, "days", 86_400),
-)
 
 
 def print_json(value: dict[str, Any]) -> None:
@@ -77,34 +68,11 @@ def show_log() -> None:
     sys.warnoptions.append("ignore:resource_tracker")
 
 
-def duration(seconds: float) -> str:
-    for limit, unit, size in _UNITS:
-        if seconds < limit * 0.9995:
-            return f"{seconds / size:.3g} {unit}"
-    return f"{seconds / 31_557_600:.3g} years"
-
-
-def rate(per_second: float) -> str:
-    """Such as 412 M."""
-    rounded = float(f"{per_second:.3g}")
-    power = min(4, int(math.log10(max(rounded, 1)) // 3))
-    return f"{rounded / 1000**power:.3g} {' kMGT'[power]}".strip()
-
-
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def resume_hint(out: Path | None) -> str:
-    return (
-        f"Carry on with: gpu-cubes resume {shlex.quote(str(out))}"
-        if out
-        else "With --out FILE, a run can be resumed."
-    )
+    if out is None:
+        return "With --out FILE, a run can be resumed."
+    name = f"{os.curdir}{os.sep}{out}" if str(out).startswith("-") else out  # not to be read as an option
+    return f"Carry on with: {command('resume', name)}"
 
 
 class _Bar:

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,51 +9,14 @@ from gpu_cubes.cli.terminal import (
     NOTHING_FOUND,
     SUCCESS,
     console,
-    duration,
-    figure,
     plural,
     print_json,
-    rate,
     resume_hint,
     supervised,
 )
 
 if TYPE_CHECKING:
     from gpu_cubes.api.trials import TrialsResult
-
-SOLUTIONS_SHOWN = 5
-
-
-def _rows(result: "TrialsResult") -> Iterator[tuple[str, str]]:
-    yield "Seed", str(result.seed)
-    yield "Solved", f"{result.solved:,} of {plural(result.trials, 'trial')}"
-    if result.censored:
-        yield (
-            "Censored",
-            f"{result.censored:,}, at the budget of {plural(result.max_evaluations, 'evaluation')}",
-        )
-    if result.ert is not None:
-        error = f" ± {figure(result.standard_error)} (standard error)" if result.standard_error else ""
-        yield (
-            "Cost per solution" if result.censored else "Mean cost",
-            f"{figure(result.ert)} evaluations{error}",
-        )
-        if available := result.solutions_in_box:
-            expected = figure(result.problem.box.points / available)
-            yield (
-                "Random sampling",
-                f"{expected} evaluations (exact: {plural(available, 'solution')} in the box)",
-            )
-    if result.elapsed:
-        yield "Time", f"{duration(result.elapsed)} at {rate(result.throughput)} evaluations/s"
-        yield "Back end", f"{result.backend}: {result.hardware}"
-    solutions = list((result.solutions or {}).items())
-    for rank, (solution, count) in enumerate(solutions[:SOLUTIONS_SHOWN]):
-        yield "" if rank else "Found", f"{solution}  ({plural(count, 'trial')})"
-    if len(solutions) > SOLUTIONS_SHOWN:
-        yield "", f"and {len(solutions) - SOLUTIONS_SHOWN:,} more"
-    if result.out:
-        yield "Run file", str(result.out)
 
 
 def _print(result: "TrialsResult") -> None:
@@ -63,8 +25,7 @@ def _print(result: "TrialsResult") -> None:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
-    table.add_row("Problem", f"{result.algorithm.label}, {result.problem}")
-    for row in _rows(result):
+    for row in result.summary_lines():
         table.add_row(*row)
     console().print(table)
     if not result.complete:

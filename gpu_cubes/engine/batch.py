@@ -10,14 +10,11 @@ from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.control import Control, Halt, StoppedError
 from gpu_cubes.engine.journal import Journal
 from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.results import TRIAL, checked, no_rows
+from gpu_cubes.engine.results import TRIAL, checked
 from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.engine.tally import Tally
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes, no_results
-
-QUEUE_AHEAD = 2**16
-"""Spare trials offered to a slice. It bounds the host's work on one, and so the wait for Ctrl-C."""
 
 
 class Backlog:
@@ -52,10 +49,10 @@ def pick_up(journal: Journal, count: int, tally: Tally, control: Control) -> tup
         if control.halt == "interrupted":
             raise StoppedError
         tally.add(rows)
-        gaps.append(
-            np.setdiff1d(np.arange(following, rows[-1, TRIAL] + 1), rows[:, TRIAL], assume_unique=True)
-        )
-        following = int(rows[-1, TRIAL]) + 1
+        is_missing = np.ones(rows[-1, TRIAL] + 1 - following, bool)
+        is_missing[rows[:, TRIAL] - following] = False
+        gaps.append(following + np.flatnonzero(is_missing))
+        following += len(is_missing)
     lanes = journal.earlier_lanes()
     end = max(following, int(lanes.trial.max(initial=-1)) + 1)
     unfinished = np.concatenate([*gaps, np.arange(following, end)])
@@ -80,19 +77,20 @@ def run_batch(
         sitting = Sitting(backend.name, backend.hardware)
         journal.begin(sitting)
         control.start_clock()
-        rows, last_lanes, halt = no_rows(), None, None
+        unchecked: list[np.ndarray] = []
+        last_lanes, halt = None, None
 
         def file_rows() -> None:
-            nonlocal rows
-            fresh, rows = rows, no_rows()
-            journal.add(fresh)
-            tally.add(fresh)
+            while unchecked:
+                rows = checked(journal.job, unchecked.pop())
+                journal.add(rows)
+                tally.add(rows)
 
         try:
             while (len(backlog) or pacer.live) and not (halt := control.halt):
                 checkpoint = pool.snapshot() if journal.is_due(pacer.seconds) else None
                 try:
-                    pacer.launch(backlog.front(pool.capacity + QUEUE_AHEAD))
+                    pacer.launch(backlog.front(pacer.appetite))
                 except StoppedError:
                     continue
                 file_rows()  # the last slice's results, while this one runs
@@ -104,11 +102,13 @@ def run_batch(
                 )
                 piece = pacer.collect()
                 backlog.drop(piece.taken)
-                rows = checked(journal.job, piece.finished)
+                unchecked.append(piece.finished)
             last_lanes = pool.snapshot()
         finally:
-            file_rows()
-            journal.save(pacer, last_lanes, last=True)
+            try:
+                file_rows()
+            finally:  # a fault in the last rows does not cost the ones before
+                journal.save(pacer, last_lanes, last=True)
     control.report(tally.finished, count, "trials", pacer.rate, _seconds_left(tally, pacer, count))
     return Outcome(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
 

@@ -11,12 +11,13 @@ from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes
 
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 20.0
-MAX_PENDING_ROWS = 20_000
-"""Few enough to write while one slice runs."""
 
 
 class Journal:
     """Keeps nothing. A subclass gives `earlier_*` and `_write` to keep something."""
+
+    most_pending = 20_000
+    """Rows that may wait for a checkpoint: few enough to write while one slice runs."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -43,9 +44,8 @@ class Journal:
 
     def spill(self, pacer: Pacer) -> None:
         """Between checkpoints, write results alone if many are waiting."""
-        if sum(map(len, self._pending)) >= MAX_PENDING_ROWS and self._write(
-            self._pending, None, pacer, False
-        ):
+        is_full = sum(map(len, self._pending)) >= self.most_pending
+        if is_full and self._write(self._pending, None, pacer, False):
             self._pending = []
 
     def save(self, pacer: Pacer, lanes: Lanes | None, *, last: bool = False) -> None:

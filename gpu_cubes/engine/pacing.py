@@ -11,6 +11,8 @@ SLICE_SECONDS = 0.1
 """Short enough for Ctrl-C, progress and a display's watchdog; long enough to hide the cost of a launch."""
 MAX_GROWTH = 8
 MAX_TICKS = 2**22
+FEWEST_SPARE, MOST_SPARE = 2**16, 2**19
+"""Spare trials offered to a slice. The most bounds the host's work on one, and so the wait for Ctrl-C."""
 
 
 class Pacer:
@@ -23,6 +25,7 @@ class Pacer:
         """The clock when the last slice ended."""
         self._adapts = ticks is None
         self._ticks = ticks or 1
+        self._spare = FEWEST_SPARE
         self._finished_evaluations = -lanes.spent  # what the lanes brought with them was not done here
         self._live_evaluations = lanes.spent
 
@@ -38,6 +41,11 @@ class Pacer:
     def live_evaluations(self) -> int:
         return self._live_evaluations
 
+    @property
+    def appetite(self) -> int:
+        """How many trials to offer to the next slice, so that its lanes do not run dry."""
+        return self.pool.capacity + self._spare
+
     def launch(self, queue: np.ndarray) -> None:
         self.pool.launch(queue, self._ticks)
 
@@ -46,6 +54,7 @@ class Pacer:
         self.seconds = self.control.seconds
         self.live, self._live_evaluations = piece.live, piece.live_evaluations
         self._finished_evaluations += int(piece.finished[:, EVALUATIONS].sum())
+        self._spare = min(MOST_SPARE, max(FEWEST_SPARE, 2 * piece.taken))
         # A slice that ran out of trials says nothing about how long a full one would be.
         growth = min(MAX_GROWTH if piece.live else 1, SLICE_SECONDS / max(piece.seconds, 1e-9))
         if self._adapts:

@@ -14,6 +14,9 @@ COLUMNS = ("trial", "solved", "evaluations", "steps", "x", "y", "z")
 """A checked trial is one row of int64. x, y and z are 0 where it is not solved."""
 TRIAL, SOLVED, EVALUATIONS, STEPS, X, Y, Z = range(len(COLUMNS))
 
+_ROWS_IN_CACHE = 4096
+"""Turning rows into columns passes over them once a column, so it takes this many at a time."""
+
 
 def no_rows() -> np.ndarray:
     return np.empty((0, len(COLUMNS)), np.int64)
@@ -25,8 +28,16 @@ def joined(blocks: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([no_rows(), *blocks], out=rows)
 
 
+def sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    if (keys[:-1] <= keys[1:]).all():
+        return rows
+    excess = keys - keys.min()
+    narrow = excess.astype(np.min_scalar_type(excess.max()))  # up to 16 bits, NumPy sorts in linear time
+    return rows.T.take(narrow.argsort(kind="stable"), axis=1, mode="clip").T  # clipping beats checking
+
+
 def in_trial_order(rows: np.ndarray) -> np.ndarray:
-    return rows.T.take(rows[:, TRIAL].argsort(kind="stable"), axis=1).T
+    return sorted_by(rows, rows[:, TRIAL])
 
 
 def point_keys(rows: np.ndarray) -> np.ndarray:
@@ -34,23 +45,23 @@ def point_keys(rows: np.ndarray) -> np.ndarray:
     return (rows[:, X] << 32) + rows[:, Y]
 
 
-def _point(key: int) -> tuple[int, int]:
-    x, y = divmod(key + 2**31, 2**32)
-    return x, y - 2**31
-
-
-def _solved_keys(rows: np.ndarray) -> np.ndarray:
-    return point_keys(rows)[rows[:, SOLVED] == 1]
+def _distinct_points(rows: np.ndarray, solved: np.ndarray) -> tuple[list[tuple[int, int]], np.ndarray]:
+    """The different (x, y) of the solved rows, and which of them each of those rows has."""
+    keys = point_keys(rows)[solved]
+    ordered = np.sort(keys)  # several times as fast as the argsort in np.unique
+    distinct = np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
+    x = (distinct + 2**31) >> 32
+    return list(zip(x.tolist(), (distinct - (x << 32)).tolist(), strict=True)), distinct.searchsorted(keys)
 
 
 def count_points(rows: np.ndarray) -> dict[Solution, int]:
     """How many of the rows ended at each solution."""
-    keys = _solved_keys(rows)
-    distinct, counts = np.unique(keys, return_counts=True)
-    z = np.empty_like(distinct)
-    z[np.searchsorted(distinct, keys)] = rows[:, Z][rows[:, SOLVED] == 1]
-    points = (Solution(*_point(key), root) for key, root in zip(distinct.tolist(), z.tolist(), strict=True))
-    return dict(zip(points, counts.tolist(), strict=True))
+    solved = rows[:, SOLVED] == 1
+    points, which = _distinct_points(rows, solved)
+    z = np.empty(len(points), np.int64)
+    z[which] = rows[:, Z][solved]
+    found = zip(points, z.tolist(), np.bincount(which).tolist(), strict=True)
+    return {Solution(x, y, root): count for (x, y), root, count in found}
 
 
 def _exact_z(problem: Problem, x: int, y: int) -> int:
@@ -64,16 +75,18 @@ def _exact_z(problem: Problem, x: int, y: int) -> int:
 
 
 def checked(job: Job, finished: np.ndarray) -> np.ndarray:
-    """Finished trials as rows of COLUMNS, each solution confirmed in Python integers."""
-    rows = np.column_stack([finished, np.zeros(len(finished), np.int64)])
-    solved, spent = finished[:, FINISHED_COLUMNS.index("energy")] == 0, rows[:, EVALUATIONS]
+    """Finished trials as rows of COLUMNS, each distinct solution confirmed in Python integers."""
+    rows = np.empty((len(finished), len(COLUMNS)), np.int64, order="F")
+    for first in range(0, len(rows), _ROWS_IN_CACHE):
+        rows[first : first + _ROWS_IN_CACHE, :Z] = finished[first : first + _ROWS_IN_CACHE]
+    solved, spent = rows[:, FINISHED_COLUMNS.index("energy")] == 0, rows[:, EVALUATIONS]
     rows[:, SOLVED] = solved
     exhausted = spent + job.algorithm.evaluations_per_step > job.max_evaluations
     if not ((solved | exhausted) & (spent > 0) & (spent <= job.max_evaluations)).all():
         raise BackendFaultError("the back end ended a trial at an impossible cost; run `gpu-cubes doctor`")
-    rows[~solved, X:] = 0
-    found = rows[solved]
-    _, first, kinds = np.unique(point_keys(found), return_index=True, return_inverse=True)
-    roots = [_exact_z(job.problem, x, y) for x, y in found[first][:, [X, Y]].tolist()]
-    rows[solved, Z] = np.array(roots, np.int64)[kinds]
+    points, which = _distinct_points(rows, solved)
+    confirmed = np.array([(x, y, _exact_z(job.problem, x, y)) for x, y in points], np.int64).reshape(-1, 3)
+    for axis, values in zip((X, Y, Z), confirmed.T, strict=True):
+        rows[:, axis] = 0
+        rows[:, axis][solved] = values.take(which)
     return rows

@@ -5,11 +5,13 @@ from collections import Counter
 
 import numpy as np
 
-from gpu_cubes.engine.results import EVALUATIONS, SOLVED, X, point_keys
+from gpu_cubes.engine.results import EVALUATIONS, SOLVED, count_points
 from gpu_cubes.problem import Solution
 
 MAX_DISTINCT = 10_000
 """Past this many different solutions they are no longer counted one by one."""
+_SMALL = 2**21
+"""The squares of this many costs, each below it, add up within int64."""
 
 
 class Tally:
@@ -22,19 +24,23 @@ class Tally:
     def add(self, rows: np.ndarray) -> None:
         if not len(rows):
             return
-        costs, found = rows[:, EVALUATIONS].tolist(), rows[rows[:, SOLVED] == 1]
+        costs = rows[:, EVALUATIONS]
         self.finished += len(rows)
-        self.solved += len(found)
-        self.evaluations += sum(costs)
-        self._squares += sum(cost * cost for cost in costs)  # exact, so the order of arrival cannot show
-        self.least, self.most = min(self.least, *costs), max(self.most, *costs)
+        self.solved += int(rows[:, SOLVED].sum())
+        self.least, self.most = min(self.least, int(costs.min())), max(self.most, int(costs.max()))
+        for first in range(0, len(costs), _SMALL):
+            self._add_costs(costs[first : first + _SMALL])
         if self.solutions is not None:
-            _, first, counts = np.unique(point_keys(found), return_index=True, return_counts=True)
-            self.solutions.update(
-                dict(zip(map(Solution._make, found[first, X:].tolist()), counts.tolist(), strict=True))
-            )
+            self.solutions.update(count_points(rows))
             if len(self.solutions) > MAX_DISTINCT:
                 self.solutions = None
+
+    def _add_costs(self, costs: np.ndarray) -> None:
+        """Exactly, so that the order of arrival cannot show. Large costs are slow to come by, and so few."""
+        is_small = costs < _SMALL
+        small, large = costs * is_small, costs[~is_small].tolist()
+        self.evaluations += int(small.sum()) + sum(large)
+        self._squares += int(small @ small) + sum(cost * cost for cost in large)
 
     @property
     def deviation(self) -> float | None:

@@ -1,13 +1,8 @@
 """The shell commands that a report gives for repeating its runs."""
 
-import shlex
-
 from gpu_cubes.problem import Box
 from gpu_cubes.report.analysis import Provenance
-
-
-def command(*words: object) -> str:
-    return shlex.join(["gpu-cubes", *map(str, words)])
+from gpu_cubes.wording import command as command
 
 
 def trials_command(run: Provenance, path: str) -> str:

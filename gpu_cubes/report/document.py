@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.notebook import facts_table, rows_table
 from gpu_cubes.numerals import shown
 from gpu_cubes.report.analysis import Statistics
 from gpu_cubes.report.findings import Finding, findings
@@ -50,6 +51,12 @@ class Analysis(Statistics):
 
     def as_dict(self) -> dict[str, Any]:
         return plain(record(self) | {"findings": [" ".join(finding) for finding in self.findings]})
+
+    def _repr_html_(self) -> str:
+        """The costs and their ratios, and whatever qualifies them."""
+        summaries = [table for table in self.tables if table.name in ("costs", "ratios")]
+        notes = facts_table(("Note", note) for note in self.notes) if self.notes else ""
+        return "".join(rows_table(table.title, table.header, table.texts()) for table in summaries) + notes
 
     def __repr__(self) -> str:
         return f"<Analysis of {', '.join(run.name for run in self.runs)}>"

@@ -1,9 +1,10 @@
-"""Numbers, durations and lists, as a report writes them."""
+"""Numbers and lists, as a report writes them."""
 
 import math
 from collections.abc import Iterable
 
 from gpu_cubes.stats import Estimate, Interval
+from gpu_cubes.wording import duration as duration
 
 MISSING = "n/a"
 _PREFIXES = {2: "M", 3: "G", 4: "T"}
@@ -35,13 +36,6 @@ def span(ends: Interval | Estimate, digits: int = 4) -> str:
 
 def estimate(value: Estimate, digits: int = 4) -> str:
     return f"{number(value.value, digits)} ({span(value, digits)})"
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86_400), ("h", 3600), ("min", 60)):
-        if seconds >= 1.5 * length:
-            return f"{number(seconds / length, 2)} {unit}"
-    return f"{number(float(seconds), 2)} s"
 
 
 def listed(items: Iterable[str]) -> str:

@@ -11,23 +11,22 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
+from urllib.parse import quote
 
 import numpy as np
 
 from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.results import COLUMNS, TRIAL
 from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.errors import InputError, RunFileError
 from gpu_cubes.lanes import Lanes, word_count
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION
+from gpu_cubes.runs import blocks, trial_table
+from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, PACKED_FORMAT
 
 StrPath = str | os.PathLike[str]
 
-ROWS_AT_ONCE = 50_000
 PATIENCE_SECONDS = 60.0
 """How long to wait for another process to let go of the file."""
 
@@ -76,8 +75,14 @@ def _damaged(path: Path, cause: object) -> RunFileError:
     return RunFileError(f"{path} is truncated or damaged ({cause}), and was left as it is")
 
 
+def sqlite_address(path: PurePath) -> str:
+    """An absolute path as a URI. SQLite refuses one with a host, so a Windows share stays in the path."""
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{text}" if text.startswith("/") else f"file:///{text}"
+
+
 def connect(path: Path, mode: str) -> sqlite3.Connection:
-    address = f"{path.resolve().as_uri()}?mode={mode}"
+    address = f"{sqlite_address(path.resolve())}?mode={mode}"
     return sqlite3.connect(address, uri=True, timeout=PATIENCE_SECONDS, isolation_level=None)
 
 
@@ -133,6 +138,11 @@ class RunFile:
         if size < expected:
             raise _damaged(self.path, f"{size:,} of {expected:,} bytes")
 
+    @property
+    def is_packed(self) -> bool:
+        with explained(self.path):
+            return self._pragma("user_version") == PACKED_FORMAT
+
     def __enter__(self) -> Self:
         return self
 
@@ -163,18 +173,28 @@ class RunFile:
             return Header(kind, dict(json.loads(settings)), dict(json.loads(state)), sittings)
 
     def rows(self) -> Iterator[np.ndarray]:
-        """Finished trials in trial order, a block at a time. No lock is held between blocks."""
-        query = """SELECT trial, solved, evaluations, steps, ifnull(x, 0), ifnull(y, 0), ifnull(z, 0)
-                   FROM trials WHERE trial > ? ORDER BY trial LIMIT ?"""
-        last = -1
-        while True:
-            with explained(self.path):
-                cells = chain.from_iterable(self._database.execute(query, (last, ROWS_AT_ONCE)))
-                block = np.fromiter(cells, np.int64).reshape(-1, len(COLUMNS))
-            if not len(block):
-                return
-            last = int(block[-1, TRIAL])
-            yield block
+        """Finished trials in trial order, a block at a time. No lock is held between blocks.
+
+        A packed file gives just the trials that it holds at this call; a table, also some that come later.
+        """
+        with explained(self.path), self.frozen():
+            return (
+                self._packed_rows(blocks.list_pages(self._database)) if self.is_packed else self._table_rows()
+            )
+
+    def _packed_rows(self, pages: list[np.ndarray]) -> Iterator[np.ndarray]:
+        with explained(self.path):
+            for page in pages:
+                yield blocks.read_page(self._database, page)
+
+    def _table_rows(self) -> Iterator[np.ndarray]:
+        with explained(self.path):
+            try:
+                yield from trial_table.read(self._database)
+            except sqlite3.OperationalError:
+                if self.is_packed:
+                    raise RunFileError(f"{self.path} grew into format 2 as it was read; try again") from None
+                raise
 
     def lanes(self, algorithm: Algorithm) -> Lanes:
         parts = [Lanes.idle(algorithm)]

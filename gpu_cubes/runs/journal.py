@@ -6,11 +6,13 @@ import numpy as np
 
 from gpu_cubes.engine.journal import Journal
 from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.results import no_rows
+from gpu_cubes.engine.results import joined
 from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes
 from gpu_cubes.runs.writer import RunWriter
+
+PENDING_WHEN_PACKED = 2**18
 
 
 class FileJournal(Journal):
@@ -23,6 +25,8 @@ class FileJournal(Journal):
 
     def begin(self, sitting: Sitting) -> None:
         self._writer.begin(self._kind, self._settings, sitting)
+        if self._writer.is_packed:
+            self.most_pending = PENDING_WHEN_PACKED
 
     def earlier_rows(self) -> Iterator[np.ndarray]:
         return self._writer.earlier.rows() if self._writer.earlier else super().earlier_rows()
@@ -35,5 +39,5 @@ class FileJournal(Journal):
         )
 
     def _write(self, rows: list[np.ndarray], lanes: Lanes | None, pacer: Pacer, last: bool) -> bool:
-        block = np.vstack([no_rows(), *rows])
+        block = joined(rows)
         return self._writer.checkpoint(pacer.seconds, pacer.evaluations, rows=block, lanes=lanes, last=last)

@@ -1,7 +1,7 @@
 """One way to the trials of a run, whether they are in its run file or in a Parquet export."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from gpu_cubes.runs.file import RunFile, is_run_file
@@ -22,5 +22,9 @@ def open_run(path: Path) -> Iterator[RunStream]:
         with parquet_trials(path) as run:
             yield run
     else:
-        with RunFile(path) as file, file.frozen():
-            yield RunStream.from_file(file, file.header())
+        with RunFile(path) as file, ExitStack() as lock:
+            lock.enter_context(file.frozen())
+            run = RunStream.from_file(file, file.header())
+            if file.is_packed:  # its blocks are listed by now, and never change
+                lock.close()
+            yield run

@@ -1,7 +1,20 @@
 """The run file's format. docs/run-files.md describes it; a change needs a new version and a migration."""
 
 APPLICATION_ID = int.from_bytes(b"CUBE")
-FORMAT_VERSION = 1
+TABLE_FORMAT, PACKED_FORMAT = 1, 2
+"""They differ only in how they hold trials. A file has the first that suits its run."""
+FORMAT_VERSION = PACKED_FORMAT
+MOST_IN_TABLE = 10**6
+"""A batch of more trials than this is packed."""
+
+BLOCKS = """CREATE TABLE blocks (
+        block  INTEGER PRIMARY KEY AUTOINCREMENT,  -- so SQLite counts them, and a lost one is noticed
+        page   INTEGER NOT NULL,  -- the number of each of its trials, over 65,536
+        trials INTEGER NOT NULL,
+        crc32  INTEGER NOT NULL,
+        data   BLOB NOT NULL
+    )"""
+"""In format 2, this takes the place of `trials`."""
 
 TABLES = (
     """CREATE TABLE run (

@@ -34,11 +34,10 @@ class RunStream(Effort):
 
     @classmethod
     def of(cls, run: Run) -> "RunStream":
-        job = Job(run.problem, run.algorithm, run.seed, run.max_evaluations)
         rows = np.column_stack([getattr(run, name) for name in COLUMNS])
         # A Run does not say which trials are in flight, so they get numbers that no finished one has.
         in_flight = np.column_stack([-1 - np.arange(len(run.in_flight)), run.in_flight])
-        return cls(run.kind, job, run.requested, run.sittings, [rows], in_flight)
+        return cls(run.kind, run.job, run.requested, run.sittings, [rows], in_flight)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         for rows in self.blocks:

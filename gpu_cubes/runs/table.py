@@ -2,17 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.results import in_trial_order, joined
+from gpu_cubes.engine.results import COLUMNS, SOLVED, X, in_trial_order, joined
 from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.job import Job
+from gpu_cubes.notebook import ROWS_SHOWN, rows_table
 from gpu_cubes.problem import Problem
 from gpu_cubes.runs.file import Header, RunFile, explained
+from gpu_cubes.wording import plural
+
+if TYPE_CHECKING:
+    import pandas
 
 CHAIN_KINDS = ("trials", "search")
 
@@ -63,6 +68,10 @@ class Run(Effort):
         return len(self.trial)
 
     @property
+    def job(self) -> Job:
+        return Job(self.problem, self.algorithm, self.seed, self.max_evaluations)
+
+    @property
     def complete(self) -> bool:
         """Whether every trial of a batch has finished. A search's chains never make such a sample."""
         return self.kind == "trials" and len(self) == self.requested
@@ -71,6 +80,33 @@ class Run(Effort):
     def seconds(self) -> np.ndarray:
         """Each trial's share of the machine: its evaluations over the run's throughput."""
         return self.evaluations / self.throughput
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The columns of `gpu-cubes export`, with x, y and z missing where a trial was censored.
+
+        The frame's `attrs` hold the run's settings, and whether it is `complete`.
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas needs pandas: pip install pandas") from None
+        columns = {
+            name: getattr(self, name) for name in ("trial", "solved", "evaluations", "steps", "seconds")
+        }
+        point = {name: pandas.arrays.IntegerArray(getattr(self, name), ~self.solved) for name in "xyz"}
+        frame = pandas.DataFrame(columns | point)
+        frame.attrs = self.job.settings() | {"complete": self.complete}
+        return frame
+
+    def _repr_html_(self) -> str:
+        first = np.column_stack([getattr(self, name)[:ROWS_SHOWN] for name in COLUMNS]).tolist()
+        rows = (row if row[SOLVED] else [*row[:X], "", "", ""] for row in first)
+        caption = f"{self.algorithm.label}, {self.problem}: {plural(len(self), 'trial')}"
+        if not self.complete:
+            caption += " so far, biased towards short ones"
+        if len(first) < len(self):
+            caption += f". These are the first {len(first)}."
+        return rows_table(caption, COLUMNS, rows)
 
 
 def requested_job(kind: str, settings: dict[str, Any]) -> tuple[Job, int]:

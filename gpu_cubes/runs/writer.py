@@ -15,15 +15,12 @@ from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.lanes import Lanes
 from gpu_cubes.problem import Solution
+from gpu_cubes.runs import blocks, schema, trial_table
 from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
-from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, TABLES
 
 BRIEF_WAIT_SECONDS = 0.05
 """How long a routine checkpoint waits for readers before leaving it to the next one."""
 LANES_A_PART = 4096
-
-_INSERT_TRIAL = """INSERT INTO trials VALUES (?1, ?2, ?3, ?4,
-    CASE WHEN ?2 THEN ?5 END, CASE WHEN ?2 THEN ?6 END, CASE WHEN ?2 THEN ?7 END)"""
 
 
 def _flattened(settings: dict[str, Any]) -> dict[str, Any]:
@@ -41,6 +38,7 @@ class RunWriter:
         self.earlier: RunFile | None = None
         """The file as it was found, unless it is new."""
         self.header: Header | None = None
+        self.is_packed = False
         self._database: sqlite3.Connection | None = None
         self._sitting: int | None = None
         self._cleanup = contextlib.ExitStack()
@@ -48,6 +46,7 @@ class RunWriter:
             self._lock(cleanup)
             if self.path.exists() and not (found := cleanup.enter_context(RunFile(self.path))).is_blank:
                 self.earlier, self.header = found, found.header()
+                self.is_packed = found.is_packed
             self._cleanup = cleanup.pop_all()
 
     def _lock(self, cleanup: contextlib.ExitStack) -> None:
@@ -77,6 +76,9 @@ class RunWriter:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._cleanup.close()
 
     def stored(self, name: str) -> Any:
@@ -120,11 +122,18 @@ class RunWriter:
         """Create the run, or store its grown settings, and open a sitting. Call `require` first."""
         with explained(self.path, "write"), self._transaction(PATIENCE_SECONDS) as database:
             if self.header is None:
-                database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-                for table in TABLES:
+                database.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+                database.execute(f"PRAGMA user_version = {schema.TABLE_FORMAT}")
+                for table in schema.TABLES:
                     database.execute(table)
                 database.execute("INSERT INTO run VALUES (?, '{}', '{}')", (kind,))
+            # A table that is already larger is from before format 2, and stays as its readers expect it.
+            outgrown = (
+                kind == "trials" and (self.stored("trials") or 0) <= schema.MOST_IN_TABLE < settings["trials"]
+            )
+            if outgrown and not self.is_packed:
+                _pack_table(database)
+                self.is_packed = True
             database.execute("UPDATE run SET settings = ?", (json.dumps(settings),))
             row = sitting.started, sitting.version, sitting.backend, sitting.hardware
             self._sitting = database.execute(
@@ -151,9 +160,7 @@ class RunWriter:
                 with self._transaction(PATIENCE_SECONDS if last else BRIEF_WAIT_SECONDS) as database:
                     self._update_sitting(database, seconds, evaluations)
                     if rows is not None:
-                        database.executemany(
-                            _INSERT_TRIAL, zip(*rows[rows[:, 0].argsort()].T.tolist(), strict=True)
-                        )
+                        (blocks.insert if self.is_packed else trial_table.insert)(database, rows)
                     if lanes is not None:
                         database.execute("DELETE FROM chains")
                         database.executemany("INSERT INTO chains VALUES (NULL, ?, ?, ?, ?)", _parts(lanes))
@@ -169,10 +176,20 @@ class RunWriter:
 
     def _update_sitting(self, database: sqlite3.Connection, seconds: float, evaluations: int) -> None:
         # This also catches a second writer that got round the lock, through a hard link or a network disk.
-        update = """UPDATE sittings SET seconds = ?1, evaluations = ?2, throughput = ?2 / nullif(?1, 0)
-                    WHERE sitting = ?3 AND sitting = (SELECT max(sitting) FROM sittings)"""
-        if database.execute(update, (float(seconds), evaluations, self._sitting)).rowcount != 1:
+        update = """UPDATE sittings SET seconds = ?, evaluations = ?, throughput = ?
+                    WHERE sitting = ? AND sitting = (SELECT max(sitting) FROM sittings)"""
+        throughput = evaluations / seconds if seconds else None
+        if database.execute(update, (float(seconds), evaluations, throughput, self._sitting)).rowcount != 1:
             raise RunFileError(f"another gpu-cubes has taken over {self.path}, so this one stopped")
+
+
+def _pack_table(database: sqlite3.Connection) -> None:
+    """Turn format 1 into format 2. The table goes, as a query on some of the trials would mislead."""
+    database.execute(schema.BLOCKS)
+    for rows in trial_table.read(database):
+        blocks.insert(database, rows)
+    database.execute("DROP TABLE trials")
+    database.execute(f"PRAGMA user_version = {schema.PACKED_FORMAT}")
 
 
 def _parts(lanes: Lanes) -> Iterator[tuple[int, bytes, bytes, int]]:
