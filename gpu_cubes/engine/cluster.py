@@ -2,11 +2,13 @@
 
 The client owns all state. A task lends a worker some lanes and a queue for a couple of seconds and gets
 them back, so a lost worker costs only that task, and a checkpoint is simply what the tasks were given.
+A worker holds two tasks, so it works on one while the other's lanes travel.
 """
 
 import math
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
@@ -27,14 +29,17 @@ from gpu_cubes.lanes import Lanes, Slice, no_results
 TASK_SECONDS = 2.0
 ROSTER_SECONDS = 1.0
 """How often to look for workers that have come or gone."""
-MAX_QUEUE = 2**17
+RESULT_SECONDS = 2.0
+"""How long to wait for a finished task's result before counting it as lost."""
+FEWEST_SPARE, MAX_QUEUE = 16, 2**21
+"""Trials that a task gets beyond its lanes. The most lasts a card about a second in R3."""
 MAX_LOSSES = 10
 """Tasks in a row that may die with their workers before the cluster is given up."""
 
 
 @dataclass(frozen=True, eq=False)
 class Loan:
-    future: Any
+    worker: str
     lanes: Lanes
     queue: np.ndarray
 
@@ -43,96 +48,141 @@ class ClusterPool:
     def __init__(self, client: Any, placement: Placement, job: Job, control: Control, lanes: Lanes) -> None:
         self._client, self._placement, self._job, self._control = client, placement, job, control
         self._parked, self._backlog = lanes.live(), np.empty(0, np.int64)
-        self._loans: dict[str, Loan] = {}
-        self._returned: SimpleQueue[str] = SimpleQueue()
-        self._capacity: dict[str, int] = {}
-        self._started: dict[str, int] = {}
-        """How many trials each worker started in its last task."""
+        self._loans: dict[Any, Loan] = {}
+        """By the future of its task."""
+        self._returned: SimpleQueue[Any] = SimpleQueue()
+        self._size: dict[str, int] = {}
+        """How many lanes each worker runs at once. It is known once the worker is warm."""
+        self._spare: defaultdict[str, int] = defaultdict(lambda: FEWEST_SPARE)
+        """How many trials beyond those lanes each worker could get through in a task."""
         self._roster: list[str] = []
         self._roster_time = -math.inf
-        self._taken = self._losses = 0
+        self._taken = self._finished = self._losses = 0
 
     @property
     def capacity(self) -> int:
-        return sum(self._appetite(worker) for worker in self._roster)
+        return max(0, self._appetite - self._at_hand)
 
-    def _appetite(self, worker: str) -> int:
-        """How many trials it could get through in a task."""
-        return self._capacity.get(worker, 0) + min(MAX_QUEUE, 4 * self._started.get(worker, 1024) + 1024)
+    @property
+    def _appetite(self) -> int:
+        """The trials that one task for every worker could take."""
+        return sum(self._size.get(worker, 0) + self._spare[worker] for worker in self._roster)
 
-    def launch(self, queue: np.ndarray, ticks: int) -> None:
+    @property
+    def _at_hand(self) -> int:
+        return len(self._parked) + len(self._backlog)
+
+    @property
+    def _held(self) -> int:
+        return self._at_hand + sum(len(loan.lanes) + len(loan.queue) for loan in self._loans.values())
+
+    def warm_up(self) -> None:
+        """Wait for the workers that are there to load their kernels. Later ones do it as they come."""
+        self._greet_workers()
+        with remote_errors():
+            for future in self._loans:
+                future.exception()  # only waits: `collect` deals with the outcome
+
+    def _greet_workers(self) -> None:
         if time.monotonic() - self._roster_time > ROSTER_SECONDS:
             self._roster, self._roster_time = list(worker_threads(self._client)), time.monotonic()
-        self._taken = min(len(queue), max(0, self.capacity - len(self._backlog)))
-        self._backlog = np.concatenate([self._backlog, queue[: self._taken]])
-        idle = [worker for worker in self._roster if worker not in self._loans]
-        for worker in idle:
-            if worker not in self._capacity:
-                self._lend(worker, 0, 0)
-        ready = [worker for worker in idle if worker in self._capacity]
-        while ready and (len(self._parked) or len(self._backlog)):
-            # Idle workers share the lanes by their size. The last trials are shared among all workers.
-            worker = ready.pop()
-            size = self._capacity[worker]
-            lanes = min(
-                size,
-                math.ceil(len(self._parked) * size / (size + sum(map(self._capacity.__getitem__, ready)))),
-            )
-            fair = math.ceil(len(self._backlog) * self._appetite(worker) / self.capacity)
-            self._lend(worker, lanes, min(self._appetite(worker), fair))
+        for worker in self._workers_holding(0):
+            if worker not in self._size:
+                self._submit(Loan(worker, self._parked[:0], self._backlog[:0]), remote.warm_up)
 
-    def _lend(self, worker: str, lane_count: int, queue_length: int) -> None:
-        lanes, self._parked = self._parked[:lane_count], self._parked[lane_count:]
-        queue, self._backlog = self._backlog[:queue_length], self._backlog[queue_length:]
-        # Early tasks are brief, so that a short run still shows progress and keeps its results.
-        seconds = min(TASK_SECONDS, SLICE_SECONDS + self._control.seconds / 4)
-        arguments = self._placement, self._job.settings(), lanes, queue, seconds
+    def _workers_holding(self, tasks: int) -> list[str]:
+        held = Counter(loan.worker for loan in self._loans.values())
+        return [worker for worker in self._roster if held[worker] == tasks]
+
+    def launch(self, queue: np.ndarray, ticks: int) -> None:
+        self._greet_workers()
+        self._taken = min(len(queue), self.capacity)
+        if self._taken:
+            self._backlog = np.concatenate([self._backlog, queue[: self._taken]])
+        idle = self._workers_holding(0)
+        unfilled = sum(self._size[worker] for worker in idle)
+        for worker in idle:  # when trials are few, idle workers share them by their size
+            size = self._size[worker]
+            self._lend(worker, min(size, math.ceil(self._at_hand * size / unfilled)), unfilled)
+            unfilled -= size
+        for worker in self._workers_holding(1):
+            # The last chains run faster in one task than by turns in two.
+            if worker in self._size and (size := self._size[worker]) <= self._at_hand:
+                self._lend(worker, size, size)
+
+    def _lend(self, worker: str, chains: int, reserved: int) -> None:
+        """Lend that many chains, and a fair share of the trials that are not `reserved` for empty lanes."""
+        if not chains:
+            return
+        spare = self._spare[worker]
+        share = max(0, self._at_hand - reserved) * (self._size[worker] + spare) // self._appetite
+        lanes, self._parked = self._parked[:chains], self._parked[chains:]
+        length = chains - len(lanes) + min(spare, share)
+        queue, self._backlog = self._backlog[:length].copy(), self._backlog[length:]
+        trials = remote.Parcel.of(queue[:, np.newaxis])
+        self._submit(
+            Loan(worker, lanes, queue),
+            remote.advance,
+            lanes,
+            trials,
+            self._task_seconds(len(lanes) + len(queue)),
+        )
+
+    def _task_seconds(self, trials: int) -> float:
+        """Early tasks are brief, so that a short run shows progress; late ones, so that all end together."""
+        elapsed = self._control.seconds
+        left = elapsed * (self._held + trials) / self._finished if self._finished else math.inf
+        return min(TASK_SECONDS, SLICE_SECONDS + min(elapsed, left) / 4)
+
+    def _submit(self, loan: Loan, task: Callable[..., remote.Report], *arguments: Any) -> None:
+        where = {"workers": [loan.worker], "allow_other_workers": True}
         with remote_errors():
             future = self._client.submit(
-                remote.advance, *arguments, pure=False, workers=[worker], allow_other_workers=True
+                task, self._placement, self._job.settings(), *arguments, pure=False, **where
             )
-        self._loans[worker] = Loan(future, lanes, queue)
-        future.add_done_callback(lambda _: self._returned.put(worker))
+        self._loans[future] = loan
+        future.add_done_callback(self._returned.put)
 
-    def _settle(self, worker: str) -> np.ndarray:
-        loan = self._loans[worker]
+    def _settle(self, future: Any) -> list[np.ndarray]:
+        loan = self._loans[future]
         with remote_errors():
             try:
-                finished, lanes, queue, capacity = loan.future.result(timeout=TASK_SECONDS)
-                self._capacity[worker], self._losses = capacity, 0
-                if len(loan.queue):
-                    self._started[worker] = len(loan.queue) - len(queue)
+                finished, lanes, taken, self._size[loan.worker] = future.result(timeout=RESULT_SECONDS)
+                self._losses = 0
+                self._spare[loan.worker] = min(MAX_QUEUE, FEWEST_SPARE + 4 * taken)
             except (KilledWorker, TimeoutError):  # the worker died, perhaps holding the result
-                if (losses := self._losses + 1) >= MAX_LOSSES:
+                self._losses += 1
+                if self._losses >= MAX_LOSSES:
                     raise
-                finished, lanes, queue, self._losses = no_results(), loan.lanes, loan.queue, losses
-        del self._loans[worker]
+                finished, lanes, taken = [], loan.lanes, 0
+        del self._loans[future]
+        future.release()
         self._parked = Lanes.join([self._parked, lanes])
-        self._backlog = np.concatenate([queue, self._backlog])
-        return finished
+        self._backlog = np.concatenate([loan.queue[taken:], self._backlog])
+        return [parcel.opened() for parcel in finished]
 
     def collect(self) -> Slice:
-        began, finished = time.perf_counter(), [no_results()]
+        began, parts = time.perf_counter(), []
         with suppress(Empty):
-            finished.append(self._settle(self._returned.get(timeout=SLICE_SECONDS)))
-        held = [self._parked, *(loan.lanes for loan in self._loans.values())]
-        waiting = len(self._backlog) + sum(len(loan.queue) for loan in self._loans.values())
-        live, spent = waiting + sum(map(len, held)), sum(lanes.spent for lanes in held)
-        return Slice(np.vstack(finished), self._taken, live, spent, time.perf_counter() - began)
+            parts = self._settle(self._returned.get(timeout=SLICE_SECONDS))
+        finished = np.vstack([no_results(), *parts])
+        self._finished += len(finished)
+        spent = self._parked.spent + sum(loan.lanes.spent for loan in self._loans.values())
+        return Slice(finished, self._taken, self._held, spent, time.perf_counter() - began)
 
     def snapshot(self) -> Lanes:
         return Lanes.join([self._parked, *(loan.lanes for loan in self._loans.values())])
 
     def close(self) -> None:
-        for loan in self._loans.values():
-            loan.future.release()
+        for future in self._loans:
+            future.release()
 
 
 class ClusterBackend:
     name = "dask"
 
     def __init__(self, client: Any, placement: Placement, control: Control) -> None:
-        self._client, self._placement = client, replace(placement, scheduler=None, workers=None)
+        self._client, self._placement = client, replace(placement, scheduler=None)
         kinds = Counter(control.set_up(self._describe_workers))
         self.hardware = "; ".join(f"{count} × {kind}" for kind, count in kinds.items())
 
@@ -152,4 +202,6 @@ class ClusterBackend:
         return RACE_CHAINS
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> ClusterPool:
-        return ClusterPool(self._client, self._placement, job, control, lanes)
+        pool = ClusterPool(self._client, self._placement, job, control, lanes)
+        control.set_up(pool.warm_up)
+        return pool

@@ -1,9 +1,9 @@
 """The tasks that run on a Dask worker. They keep no state, so any of them can be repeated anywhere."""
 
-from contextlib import closing
-from dataclasses import replace
+import threading
+from contextlib import closing, suppress
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from distributed import get_worker
@@ -12,18 +12,63 @@ from gpu_cubes import job as rules
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.selection import Placement, local_backend
+from gpu_cubes.engine.packing import pack, unpack
+from gpu_cubes.engine.selection import Placement, card_count, local_backend
 from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.lanes import Lanes, no_results
 
+WARMING_SLICES = 4
+
 _cached_backend = cache(local_backend)
+_turns: dict[str, threading.Lock] = {}
+"""By worker. A task takes the whole back end, so the next one waits even where Dask has a thread for it."""
+
+
+class Parcel(NamedTuple):
+    """Rows of integers, packed for the network."""
+
+    data: bytes
+    rows: int
+    columns: int
+
+    @classmethod
+    def of(cls, rows: np.ndarray) -> "Parcel":
+        return cls(pack(rows), *rows.shape)
+
+    def opened(self) -> np.ndarray:
+        return unpack(*self)
+
+
+class Report(NamedTuple):
+    """What came of a task."""
+
+    finished: list[Parcel]
+    lanes: Lanes
+    """Those that are still live."""
+    taken: int
+    """How many trials it started, from the front of its queue."""
+    capacity: int
+
+
+@cache
+def _cards_here() -> int:
+    with suppress(Exception):  # `local_backend` meets the same trouble, and explains it
+        return card_count()
+    return 0
+
+
+def _device(placement: Placement, name: Any) -> int | None:
+    """Workers that were started for this run are numbered, and take the machine's cards in turn."""
+    is_ours = placement.all_devices or placement.workers is not None
+    if is_ours and placement.backend in ("auto", "cuda") and _cards_here():
+        return int(name) % _cards_here()
+    return None
 
 
 def _backend(placement: Placement) -> Backend:
     worker = get_worker()
-    device = int(worker.name) if placement.all_devices else None
     threads = placement.threads or worker.state.nthreads
-    return _cached_backend(replace(placement, threads=threads, device=device, all_devices=False))
+    return _cached_backend(Placement(placement.backend, threads, _device(placement, worker.name)))
 
 
 def require_rules(version: int) -> None:
@@ -40,22 +85,51 @@ def describe(placement: Placement, version: int) -> str:
     return f"{backend.name}: {backend.hardware}"
 
 
-def advance(
-    placement: Placement, settings: dict[str, Any], lanes: Lanes, queue: np.ndarray, seconds: float
-) -> tuple[np.ndarray, Lanes, np.ndarray, int]:
-    """Work for about `seconds`. Returns finished trials, live lanes, the unstarted queue and the capacity."""
+def _job(settings: dict[str, Any]) -> rules.Job:
     require_rules(settings["rules_version"])
-    control, finished = Control(), [no_results()]
-    with closing(_backend(placement).open(rules.Job.from_settings(settings), control, lanes)) as pool:
+    return rules.Job.from_settings(settings)
+
+
+def _turn() -> threading.Lock:
+    return _turns.setdefault(get_worker().address, threading.Lock())
+
+
+def _rehearse(backend: Backend, job: rules.Job, most: int) -> int:
+    """Run a few steps of up to `most` chains, and return how many that was."""
+    control, lanes = Control(), Lanes.idle(job.algorithm)
+    with closing(backend.open(job, control, lanes)) as pool:
+        pacer, count = Pacer(pool, control, lanes), min(most, pool.capacity)
+        for _ in range(WARMING_SLICES):
+            pacer.launch(np.arange(count - pacer.live))
+            pacer.collect()
+    return count
+
+
+def warm_up(placement: Placement, settings: dict[str, Any]) -> Report:
+    """Load the kernels for many chains and for few, before any trial can be held up by that."""
+    job = _job(settings)
+    with _turn():
+        backend = _backend(placement)
+        count = capacity = _rehearse(backend, job, 2**62)
+        while count > 1:
+            count = _rehearse(backend, job, max(1, count // 4))
+    return Report([], Lanes.idle(job.algorithm), 0, capacity)
+
+
+def advance(
+    placement: Placement, settings: dict[str, Any], lanes: Lanes, trials: Parcel, seconds: float
+) -> Report:
+    """Work for about `seconds` on the lanes and then on the queue of trials."""
+    job, control, queue = _job(settings), Control(), trials.opened()[:, 0]
+    finished, unpacked, taken = [], no_results(), 0
+    with _turn(), closing(_backend(placement).open(job, control, lanes)) as pool:
         pacer = Pacer(pool, control, lanes)
         control.start_clock()
-        if not pacer.live and not len(queue):  # a new worker compiles before it holds up any trial
-            pacer.launch(np.arange(pool.capacity))
-            pacer.collect()
-            return finished[0], lanes, queue, pool.capacity
-        while (pacer.live or len(queue)) and pacer.seconds < seconds:
-            pacer.launch(queue)
+        while (pacer.live or taken < len(queue)) and pacer.seconds < seconds:
+            pacer.launch(queue[taken : taken + pacer.appetite])
+            finished.append(Parcel.of(unpacked))  # the last slice's results, while this one runs
             piece = pacer.collect()
-            queue = queue[piece.taken :]
-            finished.append(piece.finished)
-        return np.vstack(finished), pool.snapshot(), queue, pool.capacity
+            unpacked, taken = piece.finished, taken + piece.taken
+        lanes = pool.snapshot()
+    finished.append(Parcel.of(unpacked))
+    return Report([parcel for parcel in finished if parcel.rows], lanes, taken, pool.capacity)

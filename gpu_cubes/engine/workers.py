@@ -18,6 +18,14 @@ from gpu_cubes.numerals import shown
 
 CONNECT_SECONDS = 4
 _LOST = "the connection to the Dask scheduler was lost"
+_QUIET_DASK = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.worker.memory.monitor-interval": "10s",
+    "distributed.scheduler.active-memory-manager.start": False,
+}
+"""A local cluster shares its cores with the work, and these monitors would wake up to 100 times a second."""
 
 log = logging.getLogger("gpu_cubes")
 
@@ -57,7 +65,7 @@ def _start_local_cluster(placement: Placement, stack: ExitStack) -> Any:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     import dask
 
-    with dask.config.set({"distributed.worker.profile.enabled": False}):  # it wakes 100 times a second
+    with dask.config.set(_QUIET_DASK):
         cluster = distributed.LocalCluster(
             n_workers=count,
             threads_per_worker=placement.threads or max(1, usable_threads() // count),
