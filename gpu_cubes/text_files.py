@@ -32,7 +32,7 @@ _BINARY_FORMATS = {
 }
 _TEXT_FORMATS = {
     "ARFF": r"(?:%.*\s*+)*+@(?:relation|attribute)\s",
-    "JSON": r"""\{\s*["'}]|\[\s*(?:[\[{"]|[-+.e\d]+\s*,|[-+.e\d]*\s*\]\s*\Z)""",
+    "JSON": r"""(?:(?://|```).*\s*+)*+(?:\{\s*["'}]|\[\s*+(?:[\[{"]|[-+.e\d]+\s*,|[-+.e\d]*\s*\]\s*\Z))""",
     "XML or HTML": r"<(?:\?xml|!doctype|html|table)\b",
     "YAML": r"%yaml|(?:---\s*)?\w+:[ \t]*\n\s*- ",
 }

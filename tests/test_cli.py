@@ -1,7 +1,9 @@
 import csv
+import errno
 import json
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -135,6 +137,15 @@ def test_a_closed_pipe_ends_export_quietly(tmp_path):
         assert process.stdout.readline().startswith("trial,")
         process.stdout.close()
         assert process.stderr.read() == ""
+
+
+def test_a_closed_pipe_is_quiet_as_windows_reports_it_too(capsys, monkeypatch):
+    def write(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("gpu_cubes.cli.verify.print_json", write)
+    monkeypatch.setattr("gpu_cubes.cli.sys", SimpleNamespace(platform="win32"))
+    assert invoke(capsys, "verify", "--json", 3, 1, 1, 1) == (1, "", "")
 
 
 def test_bench_sweeps_from_one_chain_past_saturation(capsys, tmp_path):

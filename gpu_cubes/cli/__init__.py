@@ -1,5 +1,6 @@
 """The `gpu-cubes` command: finds the subcommand, and turns whatever goes wrong into one line and a code."""
 
+import errno
 import gc
 import io
 import os
@@ -11,7 +12,7 @@ from typing import NoReturn
 import click
 
 from gpu_cubes._version import __version__
-from gpu_cubes.cli.terminal import BAD_INPUT, FAULT, INTERRUPTED, SUCCESS, show_log
+from gpu_cubes.cli.terminal import BAD_INPUT, FAULT, INTERRUPTED, NOTHING_FOUND, SUCCESS, show_log
 from gpu_cubes.errors import BackendFaultError, GpuCubesError
 
 COMMANDS = (
@@ -66,6 +67,12 @@ def _fail(message: str, code: int) -> int:
     return code
 
 
+def _leave_closed_pipe() -> int:
+    """End quietly, as click does for EPIPE: Windows reports a reader that has gone as EINVAL."""
+    sys.stdout = io.StringIO()  # or the flush at exit would fail too
+    return NOTHING_FOUND
+
+
 def run(arguments: list[str] | None = None) -> int:
     try:
         return cli.main(arguments, "gpu-cubes", standalone_mode=False) or SUCCESS
@@ -79,6 +86,8 @@ def run(arguments: list[str] | None = None) -> int:
     except GpuCubesError as error:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+            return _leave_closed_pipe()
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
     except ImportError as error:  # a broken installation, or a numba that may not compile
         return _fail(str(error), BAD_INPUT)

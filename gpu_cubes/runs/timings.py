@@ -172,6 +172,8 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
     if outcome:
         solved, said = outcome.read(columns[outcome.column], lines)
         notes += said
+    if len(costs) > 2 and costs[0] <= 1 and doubts.is_counter(costs):
+        notes.append("The costs count up by one, like row numbers. Check that this is the right column.")
     if column:
         notes += doubts.trace_notes(table, column, costs, insisted=bool(request.column or outcome))
     # Once there is an outcome, only a telling name or word casts doubt on it: two values alone do not.

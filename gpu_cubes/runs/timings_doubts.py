@@ -21,7 +21,8 @@ _OBJECTIVE = re.compile(
 
 
 def is_counter(values: Sequence[float] | NDArray[np.float64]) -> bool:
-    return len(values) > 1 and set(np.diff(values).tolist()) in ({1}, {-1})
+    steps = np.diff(values)
+    return len(steps) > 0 and bool((steps == 1).all() or (steps == -1).all())
 
 
 def heading_notes(table: TextTable, column: str) -> list[str]:

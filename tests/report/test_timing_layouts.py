@@ -130,6 +130,7 @@ def test_a_doubt_or_a_foreign_format_is_named(read, content, options, message):
     [
         ("0\n10\n20\n", {}, "pass --column 0"),
         ("0\n10.0\n20.0\n", {}, "heading that pandas writes"),
+        ("0,\n1,\n2,\n", {}, "like row numbers"),
         ("The machine was busy today\n10\n", {}, "for a heading"),
         ("10\n20\n", {"column": "seconds", "metric": "seconds"}, "no header"),
         ("# run seconds\n1 0.5\n", {}, "comment on line 1"),
