@@ -243,15 +243,17 @@ def _collect(
     places = {name: header.index(name) if name else 0 for name in names}
     lines = array("q")
     rows = _checked_rows(table, max(places.values()) + 1)
-    while batch := list(itertools.islice(rows, 4096)):
-        lines.extend(line for line, _ in batch)
+    while batch := list(itertools.islice(rows, 256)):
+        numbers, cells = zip(*batch, strict=True)
+        lines.extend(numbers)
         if len(lines) > MAX_ROWS:
             raise InputError(f"it has more than {MAX_ROWS:,} rows, the limit for a text file")
+        by_column = list(itertools.zip_longest(*cells, fillvalue=""))
         for name, at in places.items():
-            columns[name] += [row[at].strip() for _, row in batch]
-        for at, name in enumerate(header):
+            columns[name].extend(map(str.strip, by_column[at]))
+        for name, values in zip(header, by_column, strict=False):
             if name in unused and len(unused[name]) <= MOST_OUTCOMES:
-                unused[name] |= {row[at] if at < len(row) else "" for _, row in batch}
+                unused[name].update(values)
     if not lines:
         raise InputError("it holds no numbers below its header")
     return lines, columns, unused

@@ -78,7 +78,8 @@ class Outcome:
             raise InputError(
                 f"no row has {listed(self.values)} in column {shown(self.column)}, only {listed(unsolved)}"
             )
-        solved = np.array([meanings[cell] in self.values for cell in cells], dtype=bool)
+        is_solved = {cell: meaning in self.values for cell, meaning in meanings.items()}
+        solved = np.fromiter(map(is_solved.__getitem__, cells), bool, len(cells))
         if unsolved and not self.flags_only:
             return solved, [f"A trial counts as censored where {shown(self.column)} is {listed(unsolved)}."]
         return solved, []
