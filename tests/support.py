@@ -1,15 +1,23 @@
 """Helpers that several test files share."""
 
+import signal
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 
+from gpu_cubes import export, trials
 from gpu_cubes.cli import run
 
 COMMAND = [sys.executable, "-m", "gpu_cubes"]
+DATA = Path(__file__).parent / "data"
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
+"""Ends a process with no chance to tidy up. Windows has no SIGKILL, and there SIGTERM does that."""
 
 
 def invoke(capsys, *arguments):
@@ -39,3 +47,17 @@ def stop_when(condition):
 def columns(run):
     """Every column but seconds."""
     return np.column_stack([run.trial, run.solved, run.evaluations, run.steps, run.x, run.y, run.z])
+
+
+def assert_is_uninterrupted_batch(path, count, **settings):
+    np.testing.assert_array_equal(columns(export(path)), columns(trials(2, count, **settings).run))
+
+
+def edit(path, statement):
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(statement)
+
+
+def query(path, statement):
+    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
+        return database.execute(statement).fetchall()

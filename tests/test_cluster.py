@@ -2,14 +2,14 @@
 
 import logging
 import os
-import signal
 import socket
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from gpu_cubes import BackendUnavailableError, export, resume, trials
-from tests.support import columns, stop_when
+from tests.support import KILL, columns, stop_when
 
 distributed = pytest.importorskip("distributed")
 
@@ -37,7 +37,7 @@ def test_a_killed_worker_loses_and_repeats_no_trial(client, tmp_path):
 
     def kill_one(progress):
         if progress.done > 500 and victims:
-            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+            os.kill(victims.pop(), KILL)
 
     result = trials(2, 8000, scheduler=client, out=tmp_path / "run.db", progress=kill_one, **BATCH)
     assert not victims and result.backend == "dask" and client.status == "running"
@@ -51,6 +51,21 @@ def test_a_run_moves_between_a_cluster_and_one_machine(client, tmp_path):
     assert not resume(out, scheduler=address, **stop_when(lambda progress: progress.done > 1000)).complete
     assert len(export(out).in_flight) > 0
     np.testing.assert_array_equal(columns(resume(out).run), columns(trials(2, 6000, **BATCH).run))
+
+
+def test_a_worker_has_its_next_task_before_it_ends_one(client, monkeypatch):
+    from gpu_cubes.engine.cluster import ClusterPool
+
+    launch, held = ClusterPool.launch, []
+
+    def counting(pool, queue, ticks):
+        launch(pool, queue, ticks)
+        held.append(sorted(Counter(loan.worker for loan in pool._loans.values()).values()))
+
+    monkeypatch.setattr(ClusterPool, "launch", counting)
+    client.wait_for_workers(2)
+    trials(2, 10**9, scheduler=client, **BATCH, **stop_when(lambda progress: progress.done > 3000))
+    assert held[-5:] == [[2, 2]] * 5
 
 
 def test_a_worker_with_other_rules_is_refused(client, tmp_path):

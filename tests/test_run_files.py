@@ -11,15 +11,13 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from gpu_cubes import RSA, RunFileError, export, resume, search, trials
 from gpu_cubes.engine import journal
-from gpu_cubes.runs import writer
-from tests.support import columns, spawn, stop_when, wait_until
+from gpu_cubes.runs import schema, writer
+from tests.support import DATA, KILL, assert_is_uninterrupted_batch, edit, spawn, stop_when, wait_until
 
-DATA = Path(__file__).parent / "data"
 BATCH = {"range": 300, "seed": 11}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and permissions")
 
@@ -29,24 +27,23 @@ def out(tmp_path):
     return tmp_path / "a run #1?.db" if os.name == "posix" else tmp_path / "a run #1.db"
 
 
+@pytest.fixture(params=["trials", "blocks"])
+def table(request, monkeypatch):
+    """Where trials go, in format 1 and then in format 2."""
+    if request.param == "blocks":
+        monkeypatch.setattr(schema, "MOST_IN_TABLE", 0)
+    return request.param
+
+
 @pytest.fixture
 def eager_checkpoints(monkeypatch):
     monkeypatch.setattr(journal.Journal, "is_due", lambda *_: True)
-
-
-def assert_is_uninterrupted_batch(path, count, **settings):
-    np.testing.assert_array_equal(columns(export(path)), columns(trials(2, count, **settings).run))
 
 
 def finished(path):
     with suppress(RunFileError):
         return len(export(path))
     return 0
-
-
-def edit(path, statement):
-    with closing(sqlite3.connect(path)) as database, database:
-        database.execute(statement)
 
 
 @pytest.mark.parametrize("name", ["sa", "rsa", "pso", "random"])
@@ -148,12 +145,12 @@ def test_a_bad_file_is_explained_and_left_alone(out, kind):
     assert list(out.parent.iterdir()) == [out]
 
 
-def test_a_full_disk_keeps_the_last_checkpoint(out, monkeypatch, eager_checkpoints):
+def test_a_full_disk_keeps_the_last_checkpoint(out, table, monkeypatch, eager_checkpoints):
     connect = writer.connect
 
     def connect_to_a_small_disk(*arguments):
         database = connect(*arguments)
-        database.execute("PRAGMA max_page_count = 30")
+        database.execute("PRAGMA max_page_count = 24")
         return database
 
     with monkeypatch.context() as patch, pytest.raises(RunFileError, match="the disk is full"):
@@ -164,7 +161,7 @@ def test_a_full_disk_keeps_the_last_checkpoint(out, monkeypatch, eager_checkpoin
     assert_is_uninterrupted_batch(out, 20_000, **BATCH)
 
 
-def test_while_it_is_written_a_file_can_be_read_but_not_written(out, eager_checkpoints):
+def test_while_it_is_written_a_file_can_be_read_but_not_written(out, table, eager_checkpoints):
     seen = []
 
     def look(_):
@@ -229,23 +226,22 @@ def test_a_finished_run_reads_in_a_read_only_folder(out):
         out.parent.chmod(0o755)
 
 
-@posix_only
-def test_a_crash_in_mid_checkpoint_is_undone(out):
+def test_a_crash_in_mid_checkpoint_is_undone(out, table):
     trials(2, 5000, out=out, **BATCH)
     crash = """import os, sqlite3, sys
 database = sqlite3.connect(sys.argv[1])
 database.execute("PRAGMA cache_size = 1")
-database.execute("UPDATE trials SET evaluations = 0")
+database.execute(f"DELETE FROM {sys.argv[2]} WHERE rowid > 0")
 os._exit(1)"""
-    subprocess.run([sys.executable, "-c", crash, out], check=False)
+    subprocess.run([sys.executable, "-c", crash, out, table], check=False)
     assert Path(f"{out}-journal").exists()
     assert_is_uninterrupted_batch(out, 5000, **BATCH)
 
 
-@posix_only
 def test_signals_at_random_moments_lose_nothing(out):
     moments = random.Random(1)
-    for threads, number in enumerate([signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGTERM], 1):
+    signals = [KILL, signal.SIGINT, KILL, signal.SIGTERM] if os.name == "posix" else [KILL, KILL]
+    for threads, number in enumerate(signals, 1):
         before = finished(out)
         process = spawn(
             "trials", 2, "--range=R3", "--seed=1", "--trials=1e9", "--threads", threads, "--out", out
@@ -255,7 +251,7 @@ def test_signals_at_random_moments_lose_nothing(out):
         process.send_signal(number)
         output, errors = process.communicate(timeout=60)
         assert "Traceback" not in errors
-        if number != signal.SIGKILL:
+        if number != KILL:
             assert process.returncode == 130
             assert f"{finished(out):,} of 1,000,000,000 trials" in output and "gpu-cubes resume" in output
     # The endless batch has outlived every signal; now end it just past the trials that it has started.

@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,7 +20,6 @@ from gpu_cubes.lanes import Lanes, no_results
 
 WARMING_SLICES = 4
 
-_cached_backend = cache(local_backend)
 _turns: dict[str, threading.Lock] = {}
 """By worker. A task takes the whole back end, so the next one waits even where Dask has a thread for it."""
 
@@ -50,25 +50,23 @@ class Report(NamedTuple):
     capacity: int
 
 
-@cache
-def _cards_here() -> int:
-    with suppress(Exception):  # `local_backend` meets the same trouble, and explains it
-        return card_count()
-    return 0
-
-
 def _device(placement: Placement, name: Any) -> int | None:
     """Workers that were started for this run are numbered, and take the machine's cards in turn."""
     is_ours = placement.all_devices or placement.workers is not None
-    if is_ours and placement.backend in ("auto", "cuda") and _cards_here():
-        return int(name) % _cards_here()
+    if is_ours and placement.backend in ("auto", "cuda"):
+        with suppress(Exception):  # with no card to be had, `local_backend` says why
+            return int(name) % card_count()
     return None
+
+
+@cache
+def _backend_of(worker_name: Any, placement: Placement) -> Backend:
+    return local_backend(Placement(placement.backend, placement.threads, _device(placement, worker_name)))
 
 
 def _backend(placement: Placement) -> Backend:
     worker = get_worker()
-    threads = placement.threads or worker.state.nthreads
-    return _cached_backend(Placement(placement.backend, threads, _device(placement, worker.name)))
+    return _backend_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))
 
 
 def require_rules(version: int) -> None:

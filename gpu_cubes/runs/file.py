@@ -9,7 +9,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any, Self
@@ -159,7 +159,7 @@ class RunFile:
         try:
             yield
         finally:
-            if self._database.in_transaction:
+            with suppress(sqlite3.Error):  # it fails only after a read has, whose error says more
                 self._database.execute("RELEASE frozen")
 
     def header(self) -> Header:

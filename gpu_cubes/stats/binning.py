@@ -32,9 +32,11 @@ class _Bins:
     def __init__(self) -> None:
         self.counts, self.sums = np.zeros((2, 2 * _BINS))  # only the pages that are touched take memory
         self.block_costs, self.block_successes = np.zeros((2, MAX_BLOCKS))
+        self.last_used = 0
 
     def add(self, trial: Wholes, costs: Wholes, solved: Flags) -> None:
         place, amounts = 2 * _bin_numbers(costs) + ~solved, costs.astype(np.float64)
+        self.last_used = int(place.max(initial=self.last_used))
         np.add.at(self.counts, place, 1.0)
         np.add.at(self.sums, place, amounts)
         # Trials are independent, so dealing them by number makes random blocks, whatever their order here.
@@ -47,7 +49,7 @@ class BinnedSample(Sample):
     """Each of `costs` is the mean of a bin, and stands for `counts` trials."""
 
     def __init__(self, bins: _Bins, unit: float) -> None:
-        used = np.flatnonzero(bins.counts)
+        used = np.flatnonzero(bins.counts[: bins.last_used + 1])
         means = bins.sums[used] / bins.counts[used]
         order = means.argsort(kind="stable")  # on a tie, solved stays before censored
         self._hold(means[order] / unit, used[order] % 2 == 0, bins.counts[used[order]])
@@ -76,7 +78,7 @@ class Collector:
     @property
     def is_rounded(self) -> bool:
         """Whether any cost went into a bin that is wider than one."""
-        return self._bins is not None and bool(self._bins.counts[2 * EXACT_BELOW :].any())
+        return self._bins is not None and self._bins.last_used >= 2 * EXACT_BELOW
 
     def sample(self, unit: float = 1) -> Sample:
         """The trials so far, with their costs divided by `unit`."""
