@@ -185,8 +185,9 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=6000, help="for Dask: about a minute's worth")
     arguments = parser.parse_args()
     for checkout in filter(None, [HERE, arguments.baseline]):  # compiles
-        for algorithm in ("sa", "rsa"):
-            timed(*TRIALS, "-a", algorithm, "--range=300", "--trials=1000", checkout=checkout)
+        timed(*TRIALS, "-a", "rsa", "--range=R3", "--trials=1000", checkout=checkout)
+        for trials in (10, 1000):
+            timed(*INSTANT, "--trials", trials, checkout=checkout)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         parts = {

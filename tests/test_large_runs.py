@@ -59,6 +59,7 @@ def test_the_tally_is_exact(slices):
 def test_one_false_solution_among_many_true_ones_is_caught():
     job = Job(Problem(2, Box((-(10**9), 10**9), (-(10**9), 10**9))), SA(), 1, 100)
     family = [Solution(1 + 6 * t**3, 1 - 6 * t**3, -6 * t**2) for t in range(-500, 500)] * 9
+    family.append(Solution(-47, 49, -24))  # new, long after the others
     finished = np.array([[trial, 0, 5, 4, x, y] for trial, (x, y, _) in enumerate(family)])
     finished[77] = 77, 1, 100, 99, 3, 3  # censored, so its point is dropped
     rows, tally = checked(job, finished), Tally()
@@ -69,6 +70,9 @@ def test_one_false_solution_among_many_true_ones_is_caught():
     assert tally.solutions == Counter(family)
     finished[8123, 5] += 1
     with pytest.raises(BackendFaultError, match="it is not one"):
+        checked(job, finished)
+    finished[8123, 4:] += 1, -1 - 2**32  # which has the true point's key
+    with pytest.raises(BackendFaultError, match="impossible point"):
         checked(job, finished)
 
 

@@ -21,8 +21,8 @@ def pack(rows: np.ndarray) -> bytes:
         width = ((int(column.max()) - least).bit_length() + 7) // 8
         heads[index] = least, width
         if width:
-            excess = (column - least).astype("<i8", copy=False)
-            planes += [plane.tobytes() for plane in _bytes_of(excess)[:width]]
+            excess = (column - least).astype(np.min_scalar_type(256**width - 1))
+            planes += [(excess >> 8 * place).astype(np.uint8).tobytes() for place in range(width)]
     return b"".join([heads.tobytes(), *planes])
 
 

@@ -1,7 +1,7 @@
 """The exact check of what a back end reports. Nothing reaches a caller or a file without passing it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -24,20 +24,23 @@ def no_rows() -> np.ndarray:
 
 def joined(blocks: Sequence[np.ndarray]) -> np.ndarray:
     """Blocks of rows as one, with each column contiguous, as nearly all work on rows goes by columns."""
+    if len(blocks) == 1 and blocks[0].flags.f_contiguous:
+        return blocks[0]
     rows = np.empty((sum(map(len, blocks)), len(COLUMNS)), np.int64, order="F")
     return np.concatenate([no_rows(), *blocks], out=rows)
 
 
-def sorted_by(rows: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    if (keys[:-1] <= keys[1:]).all():
-        return rows
-    excess = keys - keys.min()
-    narrow = excess.astype(np.min_scalar_type(excess.max()))  # up to 16 bits, NumPy sorts in linear time
-    return rows.T.take(narrow.argsort(kind="stable"), axis=1, mode="clip").T  # clipping beats checking
+def taken(rows: np.ndarray, places: np.ndarray) -> np.ndarray:
+    return rows.T.take(places, axis=1, mode="clip").T  # clipping is faster than checking
 
 
 def in_trial_order(rows: np.ndarray) -> np.ndarray:
-    return sorted_by(rows, rows[:, TRIAL])
+    trial = rows[:, TRIAL]
+    if (trial[:-1] <= trial[1:]).all():
+        return rows
+    excess = trial - trial.min()
+    narrow = excess.astype(np.min_scalar_type(excess.max()))  # up to 16 bits, NumPy sorts in linear time
+    return taken(rows, narrow.argsort(kind="stable"))
 
 
 def point_keys(rows: np.ndarray) -> np.ndarray:
@@ -45,22 +48,27 @@ def point_keys(rows: np.ndarray) -> np.ndarray:
     return (rows[:, X] << 32) + rows[:, Y]
 
 
-def _distinct_points(rows: np.ndarray, solved: np.ndarray) -> tuple[list[tuple[int, int]], np.ndarray]:
-    """The different (x, y) of the solved rows, and which of them each of those rows has."""
-    keys = point_keys(rows)[solved]
-    ordered = np.sort(keys)  # several times as fast as the argsort in np.unique
-    distinct = np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
-    x = (distinct + 2**31) >> 32
-    return list(zip(x.tolist(), (distinct - (x << 32)).tolist(), strict=True)), distinct.searchsorted(keys)
+def _solved_rows(rows: np.ndarray) -> np.ndarray | slice:
+    """An index that copies nothing in the common case, where all are."""
+    solved = rows[:, SOLVED] == 1
+    return slice(None) if solved.all() else solved
+
+
+def _points(keys: np.ndarray) -> Iterator[tuple[int, int]]:
+    x = (keys + 2**31) >> 32
+    return zip(x.tolist(), (keys - (x << 32)).tolist(), strict=True)
 
 
 def count_points(rows: np.ndarray) -> dict[Solution, int]:
     """How many of the rows ended at each solution."""
-    solved = rows[:, SOLVED] == 1
-    points, which = _distinct_points(rows, solved)
-    z = np.empty(len(points), np.int64)
-    z[which] = rows[:, Z][solved]
-    found = zip(points, z.tolist(), np.bincount(which).tolist(), strict=True)
+    solved = _solved_rows(rows)
+    keys, roots = point_keys(rows)[solved], rows[:, Z][solved]
+    distinct, counts = np.unique(keys, return_counts=True)
+    # Solutions are few, so the first rows nearly always show the z of them all.
+    enough = _ROWS_IN_CACHE if len(np.unique(keys[:_ROWS_IN_CACHE])) == len(distinct) else len(keys)
+    z = np.empty_like(distinct)
+    z[distinct.searchsorted(keys[:enough])] = roots[:enough]
+    found = zip(_points(distinct), z.tolist(), counts.tolist(), strict=True)
     return {Solution(x, y, root): count for (x, y), root, count in found}
 
 
@@ -84,9 +92,14 @@ def checked(job: Job, finished: np.ndarray) -> np.ndarray:
     exhausted = spent + job.algorithm.evaluations_per_step > job.max_evaluations
     if not ((solved | exhausted) & (spent > 0) & (spent <= job.max_evaluations)).all():
         raise BackendFaultError("the back end ended a trial at an impossible cost; run `gpu-cubes doctor`")
-    points, which = _distinct_points(rows, solved)
-    confirmed = np.array([(x, y, _exact_z(job.problem, x, y)) for x, y in points], np.int64).reshape(-1, 3)
-    for axis, values in zip((X, Y, Z), confirmed.T, strict=True):
-        rows[:, axis] = 0
-        rows[:, axis][solved] = values.take(which)
+    rows[~solved, X:] = 0
+    if not (
+        -(2**31) <= rows[:, X:Z].min(initial=0) <= rows[:, X:Z].max(initial=0) < 2**31
+    ):  # or keys could collide
+        raise BackendFaultError("the back end ended a trial at an impossible point; run `gpu-cubes doctor`")
+    found = _solved_rows(rows)
+    keys = point_keys(rows)[found]
+    distinct, _ = np.unique(keys, return_counts=True)  # with counts it sorts, which beats its hashing
+    roots = np.array([_exact_z(job.problem, x, y) for x, y in _points(distinct)], np.int64)
+    rows[:, Z][found] = roots.take(distinct.searchsorted(keys), mode="clip")
     return rows

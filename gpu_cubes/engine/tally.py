@@ -37,8 +37,9 @@ class Tally:
 
     def _add_costs(self, costs: np.ndarray) -> None:
         """Exactly, so that the order of arrival cannot show. Large costs are slow to come by, and so few."""
-        is_small = costs < _SMALL
-        small, large = costs * is_small, costs[~is_small].tolist()
+        is_large = costs >= _SMALL
+        large = costs[is_large].tolist()
+        small = costs[~is_large] if large else costs
         self.evaluations += int(small.sum()) + sum(large)
         self._squares += int(small @ small) + sum(cost * cost for cost in large)
 

@@ -7,13 +7,14 @@ in order one page at a time, however late a straggler was stored. Blocks are add
 import sqlite3
 import struct
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
 from gpu_cubes.engine.packing import pack, unpack
-from gpu_cubes.engine.results import COLUMNS, TRIAL, in_trial_order, joined, sorted_by
+from gpu_cubes.engine.results import COLUMNS, TRIAL, in_trial_order, joined, taken
 
 PAGE_BITS = 16
 
@@ -22,16 +23,26 @@ def _checksum(page: int, count: int, data: bytes) -> int:
     return zlib.crc32(data, zlib.crc32(struct.pack("<qq", page, count)))
 
 
+def _pages(rows: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each page's rows. They are gathered a page at a time, which stays in the processor's cache."""
+    pages = rows[:, TRIAL] >> PAGE_BITS
+    order = pages.argsort(kind="stable")  # quick, as they are nearly in order already
+    first = 0
+    while first < len(order):
+        page = int(pages[order[first]])
+        end = bisect_right(order, page, first, key=pages.__getitem__)
+        yield page, taken(rows, order[first:end])
+        first = end
+
+
 def _blocks(rows: np.ndarray) -> Iterator[tuple[int, int, int, bytes]]:
-    rows = sorted_by(rows, rows[:, TRIAL] >> PAGE_BITS)
-    for part in np.split(rows, np.flatnonzero(np.diff(rows[:, TRIAL] >> PAGE_BITS)) + 1):
-        page, data = int(part[0, TRIAL]) >> PAGE_BITS, pack(part)
+    for page, part in _pages(rows):
+        data = pack(part)
         yield page, len(part), _checksum(page, len(part), data), data
 
 
 def insert(database: sqlite3.Connection, rows: np.ndarray) -> None:
-    if len(rows):
-        database.executemany("INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?)", _blocks(rows))
+    database.executemany("INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?)", _blocks(rows))
 
 
 def list_pages(database: sqlite3.Connection) -> list[np.ndarray]:

@@ -12,7 +12,7 @@ from gpu_cubes.job import Job
 from gpu_cubes.lanes import Lanes
 from gpu_cubes.runs.writer import RunWriter
 
-PENDING_WHEN_PACKED = 2**18
+PENDING_WHEN_PACKED = 2**17
 
 
 class FileJournal(Journal):
