@@ -11,7 +11,7 @@ SLICE_SECONDS = 0.1
 """Short enough for Ctrl-C, progress and a display's watchdog; long enough to hide the cost of a launch."""
 MAX_GROWTH = 8
 MAX_TICKS = 2**22
-FEWEST_SPARE, MOST_SPARE = 2**16, 2**19
+FEWEST_SPARE, MOST_SPARE = 2**16, 2**18
 """Spare trials offered to a slice. The most bounds the host's work on one, and so the wait for Ctrl-C."""
 
 
