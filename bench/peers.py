@@ -18,6 +18,11 @@ from pathlib import Path
 from statistics import median
 
 import gpu_cubes
+from gpu_cubes.algorithms import make_algorithm
+from gpu_cubes.engine.benchmark import UNSOLVED_K, measure
+from gpu_cubes.engine.control import Control
+from gpu_cubes.engine.cpu import CpuBackend
+from gpu_cubes.job import Job
 
 HEURISTICS = ("sa", "rsa", "pso")
 ENDLESS = 10**9
@@ -100,6 +105,19 @@ def whole_batch(algorithm: str) -> list[str]:
     ]
 
 
+def lone_chain(algorithm: str, rounds: int) -> list[str]:
+    """One chain, held in turn to a lane of a register and to the kernel that speculates."""
+    problem = gpu_cubes.Problem(UNSOLVED_K, gpu_cubes.Box.from_range("R5"))
+    job = Job(problem, make_algorithm(algorithm), 1, 10**15)
+
+    def rate(kernel: str) -> float:
+        return measure(CpuBackend(1, kernel), job, 1, 3, Control()).evaluations_per_second
+
+    lanes, trees = zip(*((rate("narrow"), rate("lone")) for _ in range(rounds)), strict=True)
+    gain = median(tree / lane for lane, tree in zip(lanes, trees, strict=True))
+    return [algorithm, f"{median(lanes) / 1e6:.3g} M", f"{median(trees) / 1e6:.3g} M ({gain:.1f}×)"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -107,7 +125,7 @@ def main() -> None:
     parser.add_argument("--c-runner", type=Path, metavar="PATH")
     parser.add_argument("--seconds", type=float, default=1.0, help="of each timing")
     parser.add_argument("--rounds", type=int, default=5)
-    parts = ["rates", "threads", "tail", "solvers", "limit"]
+    parts = ["rates", "threads", "tail", "lone", "solvers", "limit"]
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
 
@@ -128,6 +146,9 @@ def main() -> None:
         print_rates(rates)
     if "tail" in arguments.only:
         table(["1,000 trials in R4", "Peak", "Whole batch", "Share"], map(whole_batch, HEURISTICS))
+    if "lone" in arguments.only:
+        rows = (lone_chain(algorithm, arguments.rounds) for algorithm in ("sa", "rsa"))
+        table(["One chain in R5", "In a lane", "With a tree"], rows)
     if "solvers" in arguments.only:
         import solvers
 
