@@ -64,7 +64,8 @@ def variants_of(jobs):
 
 # (job, ticks) that between them make every kind of round that a lone chain has to cut short.
 LONE_CASES = {
-    "solutions and borders": (job_of(SA(), Problem(2, Box.from_range(25)), 400), 1000),
+    "borders": (job_of(SA(), Problem(2, Box.from_range(25)), 400), 1000),
+    "solutions far from a border": (job_of(SA(), Problem(1, Box((-200, 200), (-200, 200))), 400), 1000),
     "restarts": (job_of(RSA(restart_after=7), Problem(3, Box.from_range("R5")), 400), 1000),
     "level moves": (job_of(RSA(radius=2, restart_after=9, cooling_offset=50), FLAT_DIAGONAL, 400), 1000),
     "the widest moves at the limit": (job_of(RSA(radius=15), CORNER, 200), 1000),

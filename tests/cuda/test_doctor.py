@@ -84,14 +84,12 @@ def failures(*prefixes):
 
 
 def rounding_twice(a, b, c):
-    return (np.multiply(a, np.float32(b), dtype=np.float64) + np.float32(c)).astype(np.float32)
+    return (np.multiply(a, a.dtype.type(b), dtype=np.float64) + a.dtype.type(c)).astype(a.dtype)
 
 
 def test_a_multiply_add_that_rounds_twice_is_caught(monkeypatch):
     assert failures("fma") == []
-    monkeypatch.setattr(
-        "cpu_fallback.probes.fmas", lambda a, b, c: (np.longdouble(a) * b + c).astype(a.dtype)
-    )
+    monkeypatch.setattr("cpu_fallback.probes.fmas", rounding_twice)
     assert failures("fma") == ["fma-float32", "fma-float64"]
     monkeypatch.setattr("gpu_cubes.reference.energy.fma", rounding_twice)
     case = next(case for case in golden_cases() if case.name == "random-rounding")
