@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -10,8 +11,9 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import pytest
 
-from gpu_cubes import export, trials
+from gpu_cubes import RunFileError, export, resume, trials
 from gpu_cubes.cli import run
 
 COMMAND = [sys.executable, "-m", "gpu_cubes"]
@@ -51,6 +53,18 @@ def columns(run):
 
 def assert_is_uninterrupted_batch(path, count, **settings):
     np.testing.assert_array_equal(columns(export(path)), columns(trials(2, count, **settings).run))
+
+
+def assert_damage_is_explained(fixture, path, damage, message, another_reader):
+    """Each reader of a damaged copy of the fixture says what is wrong, and changes and leaves nothing."""
+    shutil.copy(DATA / fixture, path)
+    damage(path)
+    content = path.read_bytes()
+    for reader in (export, resume, another_reader):
+        with pytest.raises(RunFileError, match=message):
+            reader(path)
+    assert path.read_bytes() == content
+    assert list(path.parent.iterdir()) == [path]
 
 
 def edit(path, statement):

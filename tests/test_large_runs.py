@@ -7,6 +7,7 @@ import struct
 import zlib
 from collections import Counter
 from contextlib import closing
+from functools import partial
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -23,7 +24,15 @@ from gpu_cubes.runs import schema
 from gpu_cubes.runs.file import RunFile, sqlite_address
 from gpu_cubes.runs.opening import open_run
 from gpu_cubes.runs.writer import RunWriter
-from tests.support import DATA, assert_is_uninterrupted_batch, columns, edit, query, stop_when
+from tests.support import (
+    DATA,
+    assert_damage_is_explained,
+    assert_is_uninterrupted_batch,
+    columns,
+    edit,
+    query,
+    stop_when,
+)
 
 FIXTURE = {"algorithm": "rsa", "range": 100, "seed": 1, "max_evaluations": 3000}
 """The settings of format-2-rsa.db."""
@@ -165,14 +174,8 @@ DAMAGE = {
 
 @pytest.mark.parametrize("kind", DAMAGE)
 def test_a_damaged_packed_file_is_explained_and_left_alone(out, kind):
-    damage, message = DAMAGE[kind]
-    shutil.copy(DATA / "format-2-rsa.db", out)
-    damage(out)
-    content = out.read_bytes()
-    for attempt in (export, resume, lambda path: export(path, out=path.with_suffix(".csv"))):
-        with pytest.raises(RunFileError, match=message):
-            attempt(out)
-    assert out.read_bytes() == content and list(out.parent.iterdir()) == [out]
+    to_csv = partial(export, out=out.with_suffix(".csv"))
+    assert_damage_is_explained("format-2-rsa.db", out, *DAMAGE[kind], to_csv)
 
 
 @pytest.mark.parametrize("value", ["'many'", "1.5", "'1,2'", "''"])

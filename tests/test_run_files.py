@@ -16,7 +16,16 @@ import pytest
 from gpu_cubes import RSA, RunFileError, export, resume, search, trials
 from gpu_cubes.engine import journal
 from gpu_cubes.runs import schema, writer
-from tests.support import DATA, KILL, assert_is_uninterrupted_batch, edit, spawn, stop_when, wait_until
+from tests.support import (
+    DATA,
+    KILL,
+    assert_damage_is_explained,
+    assert_is_uninterrupted_batch,
+    edit,
+    spawn,
+    stop_when,
+    wait_until,
+)
 
 BATCH = {"range": 300, "seed": 11}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and permissions")
@@ -134,15 +143,9 @@ DAMAGE = {
 
 @pytest.mark.parametrize("kind", DAMAGE)
 def test_a_bad_file_is_explained_and_left_alone(out, kind):
-    damage, message = DAMAGE[kind]
-    shutil.copy(DATA / "format-1-rsa.db", out)
-    damage(out)
-    content = out.read_bytes()
-    for attempt in (export, resume, lambda path: trials(2, 40, range=100, out=path)):
-        with pytest.raises(RunFileError, match=message):
-            attempt(out)
-    assert out.read_bytes() == content
-    assert list(out.parent.iterdir()) == [out]
+    assert_damage_is_explained(
+        "format-1-rsa.db", out, *DAMAGE[kind], lambda path: trials(2, 40, range=100, out=path)
+    )
 
 
 def test_a_full_disk_keeps_the_last_checkpoint(out, table, monkeypatch, eager_checkpoints):

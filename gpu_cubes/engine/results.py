@@ -93,9 +93,8 @@ def checked(job: Job, finished: np.ndarray) -> np.ndarray:
     if not ((solved | exhausted) & (spent > 0) & (spent <= job.max_evaluations)).all():
         raise BackendFaultError("the back end ended a trial at an impossible cost; run `gpu-cubes doctor`")
     rows[~solved, X:] = 0
-    if not (
-        -(2**31) <= rows[:, X:Z].min(initial=0) <= rows[:, X:Z].max(initial=0) < 2**31
-    ):  # or keys could collide
+    points = rows[:, X:Z]
+    if points.min(initial=0) < -(2**31) or points.max(initial=0) >= 2**31:  # their keys could collide
         raise BackendFaultError("the back end ended a trial at an impossible point; run `gpu-cubes doctor`")
     found = _solved_rows(rows)
     keys = point_keys(rows)[found]
