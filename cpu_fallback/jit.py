@@ -99,6 +99,11 @@ def inline(function: Callable[..., Any]) -> Any:
     return njit(forceinline=True, no_cpython_wrapper=True, **_EXACT)(function)
 
 
+def outline(function: Callable[..., Any]) -> Any:
+    """Compile a helper that is too large to copy into every caller."""
+    return njit(forceinline=False, no_cpython_wrapper=True, **_EXACT)(function)
+
+
 def assembly(entry_point: Any, *arguments: Any) -> str:
     """A kernel's machine code for these arguments. It is compiled afresh, as the cache keeps no listing."""
     fresh = njit(nogil=True, no_cpython_wrapper=True, **_EXACT)(entry_point.py_func)

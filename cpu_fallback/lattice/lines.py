@@ -1,0 +1,181 @@
+"""Which of a vector of tiles may hold a solution. A lane is a tile, with its own basis.
+
+In a walk's coordinates (W, U, P), a solution lies within `slack` of the piece of cone w·(2, t, 2t² - 1) with
+0 < w ≤ 1 and |t| ≤ 1, on which q = 8U² - W·(2P + W) is 0. The dual basis bounds its coefficients. For each
+pair of two of them, float32 solves q = 0 for the third, and float64 looks at the few points that come close.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba import float32, uint32
+
+from cpu_fallback.jit import inline
+from cpu_fallback.lattice.vectors import doubled, least_bits, minus_product, most, plus_product, rough_root
+from cpu_fallback.simd import Floats, Mask, absolute, any_lane, convert, maximum, rint, view, where
+
+Doubles: TypeAlias = Any  # float64
+Points: TypeAlias = tuple[Any, Any, Any]
+
+ROUNDER = np.float32(1.5 * 2**23)
+"""Adding it and taking it away rounds a float32 to a whole number."""
+MOST_REACH = 256.0
+"""Of the three coefficients together. A tile with more is flagged."""
+GRAM_ERROR = 2.0**-18
+"""The most that float64 can lose in q, within that reach."""
+LINE_ERROR = 2.0**-19
+"""The most that float32 can lose on a line, over the size of its terms: 30 roundings of 2^-24."""
+WIDEST = 0.09
+"""A tolerance up to this moves a root by under 0.43, so rounding still finds the solution."""
+STEEPEST = 160.0
+"""Lines run along a basis vector only if that keeps their roots below this, and so float32 within WIDEST."""
+
+
+class Axis(NamedTuple):
+    """One basis vector: its coefficient's range, its q, and the polar form of the other two."""
+
+    low: Floats
+    high: Floats
+    square: Floats
+    opposite: Floats
+
+
+@inline
+def _nearest(value: Floats) -> Floats:
+    return (value + ROUNDER) - ROUNDER
+
+
+@inline
+def _narrowed(p: Points) -> Points:
+    return convert(p[0], float32), convert(p[1], float32), convert(p[2], float32)
+
+
+@inline
+def polar(p: Points, other: Points) -> Doubles:
+    """q(p + other) = q(p) + 2·polar + q(other). As a sum of squares, q = 8U² + P² - (W + P)²."""
+    return minus_product(plus_product(8.0 * p[1] * other[1], p[2], other[2]), p[0] + p[2], other[0] + other[2])
+
+
+@inline
+def _axis(own: Points, second: Points, third: Points, inverse: Floats, slack: float, margin: Floats) -> Axis:
+    p, q = _narrowed(second), _narrowed(third)
+    w = minus_product(p[1] * q[2], p[2], q[1]) * inverse
+    u = absolute(minus_product(p[2] * q[0], p[0], q[2]) * inverse)
+    v = minus_product(p[0] * q[1], p[1], q[0]) * inverse
+    # Over |t| ≤ 1, u·t + v·(2t² - 1) is largest at an end, or else within u/2 of its value at 0.
+    high = plus_product(maximum(u + v, 0.5 * u - v), 2.0, w)
+    low = minus_product(maximum(u - v, 0.5 * u + v), 2.0, w)
+    widening = plus_product(margin - 0.5, absolute(w) + u + absolute(v), slack)
+    return Axis(
+        0.0 - _nearest(maximum(low, 0.0) + widening),
+        _nearest(maximum(high, 0.0) + widening),
+        convert(polar(own, own), float32),
+        convert(polar(second, third), float32),
+    )
+
+
+@inline
+def _reach(axis: Axis) -> Floats:
+    return maximum(axis.high, 0.0 - axis.low)
+
+
+@inline
+def _merit(own: Axis, second: Axis, third: Axis, tolerance: Floats) -> Floats:
+    """How good a direction it is for lines: the more points on each, the fewer there are."""
+    tilt = plus_product(absolute(third.opposite) * _reach(second), absolute(second.opposite), _reach(third))
+    least_square = maximum(tilt * (1 / STEEPEST), tolerance * (3 / WIDEST))
+    return where(absolute(own.square) > least_square, own.high - own.low, -1.0)
+
+
+@inline
+def _swapped(swap: Mask, a: Any, b: Any) -> tuple[Any, Any]:
+    return where(swap, b, a), where(swap, a, b)
+
+
+@inline
+def _swapped_axes(swap: Mask, a: Axis, b: Axis) -> tuple[Axis, Axis]:
+    low, high = _swapped(swap, a.low, b.low), _swapped(swap, a.high, b.high)
+    square, opposite = _swapped(swap, a.square, b.square), _swapped(swap, a.opposite, b.opposite)
+    return Axis(low[0], high[0], square[0], opposite[0]), Axis(low[1], high[1], square[1], opposite[1])
+
+
+@inline
+def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Floats, error: Doubles) -> Mask:
+    """Whether the point with these coefficients, or its negative, is in the tile and near enough the cone."""
+    i, j = _swapped(swaps[2], i, j)
+    j, t = _swapped(swaps[1], j, t)
+    i, j = _swapped(swaps[0], i, j)
+    a, b, c = doubled(i), doubled(j), doubled(t)
+    point = (
+        a * basis[0][0] + b * basis[1][0] + c * basis[2][0],
+        a * basis[0][1] + b * basis[1][1] + c * basis[2][1],
+        a * basis[0][2] + b * basis[1][2] + c * basis[2][2],
+    )
+    height = absolute(point[0])
+    is_inside = (height > strip.lowest_w - strip.slack) & (height < 2.0 + strip.slack)
+    is_inside &= absolute(point[1]) < 0.5 * height + 2.0 * strip.slack
+    least_height = where(height - strip.slack > strip.lowest_w, height - strip.slack, strip.lowest_w)
+    return is_inside & ((absolute(polar(point, point)) - error) * least_height <= strip.k_tolerance)
+
+
+@inline
+def may_hold_solutions(
+    strip: Any, basis: Any, inverse: Floats, norms: Doubles, error: Doubles, is_sound: Mask
+) -> Mask:
+    """`inverse` is 1 over the determinant, `norms` at least the sum of the basis's squares, and `error` the
+    most that |q| can be at a solution for k = 0. Lanes that are not sound are flagged."""
+    first, second, third = basis
+    margin = convert(norms, float32) * absolute(inverse) * 2.0**-19  # what float32 can lose in a cofactor
+    a = _axis(first, second, third, inverse, strip.slack, margin)
+    b = _axis(second, third, first, inverse, strip.slack, margin)
+    c = _axis(third, first, second, inverse, strip.slack, margin)
+    is_sound &= _reach(a) + _reach(b) + _reach(c) <= MOST_REACH
+    tolerance = convert(error + (strip.k_tolerance / strip.lowest_w + GRAM_ERROR), float32)
+
+    merit_a, merit_b = _merit(a, b, c, tolerance), _merit(b, c, a, tolerance)
+    swap_ab, swap_bc = merit_a > merit_b, maximum(merit_a, merit_b) > _merit(c, a, b, tolerance)
+    a, b = _swapped_axes(swap_ab, a, b)
+    b, line = _swapped_axes(swap_bc, b, c)
+    swap_rows = a.high - a.low > b.high - b.low
+    row, column = _swapped_axes(swap_rows, a, b)
+    swaps = swap_ab, swap_bc, swap_rows
+
+    # On the line (i, j), q / line.square = (t + shift)² - (ii·i² + ij·i·j + jj·j²).
+    scale = 1.0 / line.square
+    shift_i, shift_j = column.opposite * scale, row.opposite * scale
+    own_ii, own_ij, own_jj = row.square * scale, line.opposite * scale, column.square * scale
+    ii = plus_product(0.0 - own_ii, shift_i, shift_i)
+    ij = 2.0 * plus_product(0.0 - own_ij, shift_i, shift_j)
+    jj = plus_product(0.0 - own_jj, shift_j, shift_j)
+
+    far_i, far_j = _reach(row), _reach(column)
+    far_shift = plus_product(absolute(shift_i) * far_i, absolute(shift_j), far_j)
+    terms = plus_product(absolute(own_ii) * far_i, absolute(own_ij), 2.0 * far_j) * far_i
+    terms = plus_product(plus_product(terms, absolute(own_jj) * far_j, far_j), far_shift, far_shift)
+    tolerance = plus_product(tolerance * absolute(scale) * (1 + 2.0**-10), terms, LINE_ERROR)
+    is_sound &= tolerance <= WIDEST
+    flagged = is_sound ^ True
+
+    # With the tolerance added, what is left after the square lies in [0, 2·tolerance]. As words, floats that
+    # are negative or NaN lie above that.
+    limit = view(where(is_sound, 2.0 * tolerance, 0.0), uint32)
+    tolerance = where(is_sound, tolerance, np.nan)
+    rows, columns = where(is_sound, row.high - row.low, -1.0), rint(column.high - column.low)
+    i = row.low
+    for done in range(most(rint(rows)) + 1):
+        row_shift, row_linear, row_constant = shift_i * i, ij * i, plus_product(tolerance, ii * i, i)
+        j = where(i == 0.0, 1.0, column.low)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
+        for _ in range(most(where(rows >= done, columns, 0)) + 1):
+            shift = plus_product(row_shift, shift_j, j)
+            square = plus_product(row_constant, plus_product(row_linear, jj, j), j)
+            root, factor = rough_root(square)
+            above = _nearest(minus_product(shift, root, factor))  # -t, for each root
+            below = _nearest(plus_product(shift, root, factor))
+            left_above = minus_product(square, shift - above, shift - above)
+            left_below = minus_product(square, shift - below, shift - below)
+            if any_lane(least_bits(view(left_above, uint32), view(left_below, uint32)) <= limit):
+                flagged |= _is_close(strip, basis, swaps, i, j, 0.0 - above, error)
+                flagged |= _is_close(strip, basis, swaps, i, j, 0.0 - below, error)
+            j += 1.0
+        i += 1.0
+    return flagged

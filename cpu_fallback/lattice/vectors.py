@@ -1,0 +1,113 @@
+"""The vector shape of a walk, and the operations that only a filter can use: their last bits may vary."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from cpu_fallback.simd import FEATURES, REGISTER_BITS
+from cpu_fallback.vector import Vector, common_vector, elementwise
+
+WALKS = Vector(types.float32, REGISTER_BITS // 32, 1)
+"""One register of float32, or two of float64. More would only make each wait for the tile of most lines."""
+LANES = WALKS.lanes
+
+_HAS_ESTIMATES = "avx512f" in FEATURES
+
+
+def _call(builder: Any, name: str, returns: ir.Type, *operands: ir.Value) -> ir.Value:
+    prototype = ir.FunctionType(returns, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}"), operands)
+
+
+def _generic(builder: Any, name: str, *operands: ir.Value) -> ir.Value:
+    kind = operands[0].type
+    return _call(builder, f"{name}.v{kind.count}{kind.element.intrinsic_name}", kind, *operands)
+
+
+def _estimate(builder: Any, name: str, register: ir.Value) -> ir.Value:
+    every_lane = ir.IntType(register.type.count)(-1)
+    return _call(builder, f"x86.avx512.{name}.512", register.type, register, register, every_lane)
+
+
+@intrinsic
+def plus_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """total + a·b, fused if the processor can."""
+    vector = common_vector(total, a, b)
+    return vector and (
+        vector(total, a, b),
+        elementwise(vector, lambda builder, total, a, b: _generic(builder, "fmuladd", a, b, total)),
+    )
+
+
+@intrinsic
+def minus_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """total - a·b, fused if the processor can."""
+
+    def emit(builder: Any, total: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
+        return _generic(builder, "fmuladd", builder.fneg(a), b, total)
+
+    vector = common_vector(total, a, b)
+    return vector and (vector(total, a, b), elementwise(vector, emit))
+
+
+@intrinsic
+def rough_reciprocal(_: Any, value: Any) -> Any:
+    """Of float64, to 14 bits or better."""
+
+    def emit(builder: Any, both: ir.Value) -> ir.Value:
+        if not _HAS_ESTIMATES:
+            return builder.fdiv(both.type([1.0] * LANES), both)
+
+        def pick(left: ir.Value, right: ir.Value, lanes: range) -> ir.Value:
+            return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(lanes))(list(lanes)))
+
+        low, high = (_estimate(builder, "rcp14.pd", pick(both, both, range(at, at + 8))) for at in (0, 8))
+        return pick(low, high, range(LANES))
+
+    return value(value), elementwise(value, emit)
+
+
+@intrinsic
+def rough_root(_: Any, value: Any) -> Any:
+    """Two float32 whose product is the square root, to 14 bits or better. It is NaN below 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
+        def each(emit: Any) -> ir.Value:
+            return elementwise(value, emit)(context, builder, signature, values)
+
+        if _HAS_ESTIMATES:
+            factors = [values[0], each(lambda builder, part: _estimate(builder, "rsqrt14.ps", part))]
+        else:
+            root = each(lambda builder, part: _generic(builder, "sqrt", part))
+            factors = [root, each(lambda builder, part: part.type([1.0] * LANES))]
+        return context.make_tuple(builder, signature.return_type, factors)
+
+    return types.UniTuple(value, 2)(value), generate
+
+
+@intrinsic
+def doubled(_: Any, value: Any) -> Any:
+    """A float32 as float64."""
+    result = value.of(types.float64)
+    return result(value), elementwise(value, lambda builder, part: builder.fpext(part, result.register))
+
+
+@intrinsic
+def least_bits(_: Any, a: Any, b: Any) -> Any:
+    """The lesser of two words."""
+    return a(a, b), elementwise(a, lambda builder, left, right: _generic(builder, "umin", left, right))
+
+
+@intrinsic
+def most(_: Any, value: Any) -> Any:
+    """The largest lane of int32."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
+        register = builder.extract_value(values[0], 0)
+        return _call(builder, f"vector.reduce.smax.v{LANES}i32", ir.IntType(32), register)
+
+    return types.int32(value), generate

@@ -1,0 +1,67 @@
+"""A part of all solutions: those whose k, height and ratio |z|/|x| lie between given ends."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from gpu_cubes.divisors.equation import canonical
+from gpu_cubes.problem import Solution
+
+MAX_HEIGHT = 10**21
+
+Triple = tuple[int, int, int]
+"""(a, b, c), as the package's docstring has them."""
+
+
+class Cell(NamedTuple):
+    """The solutions with k and height = max(|x|, |y|, |z|) between these ends, included, and with
+    slice[0] ≤ |z|/|x| < slice[1]. A slice that ends at 1 includes 1."""
+
+    k: tuple[int, int]
+    height: tuple[int, int]
+    slice: tuple[Fraction, Fraction]
+
+    @property
+    def most_k(self) -> int:
+        """The largest |k|."""
+        return max(-self.k[0], self.k[1])
+
+    @property
+    def least_k(self) -> int:
+        """The smallest |k|, but not 0, for which Euler proved that all solutions are trivial."""
+        return max(self.k[0], -self.k[1], 1)
+
+    def has_place_for(self, solution: Solution) -> bool:
+        """Whether its height and ratio are right."""
+        height, least = abs(solution.x), abs(solution.z)
+        low, high = self.slice
+        return (
+            self.height[0] <= height <= self.height[1]
+            and low.numerator * height <= least * low.denominator
+            and (least * high.denominator < high.numerator * height or high == 1)
+        )
+
+    def holds(self, solution: Solution) -> bool:
+        """The exact check: it solves an equation that was asked for, is in order, and is not trivial."""
+        return self.k[0] <= solution.k <= self.k[1] and self.has_place_for(solution) and _is_listed(*solution)
+
+    def solutions_among(self, triples: Iterable[Triple]) -> list[Solution]:
+        """Those that belong here, with either sign, once each, and in order."""
+        found = set()
+        for a, b, c in triples:
+            if abs(a) <= abs(b) <= c:
+                k = a**3 + b**3 - c**3
+                if self.k[0] <= k <= self.k[1]:
+                    found.add(canonical(a, b, -c))
+                if self.k[0] <= -k <= self.k[1]:
+                    found.add(canonical(-a, -b, c))
+        return in_order(each for each in found if _is_listed(*each) and self.has_place_for(each))
+
+
+def _is_listed(x: int, y: int, z: int) -> bool:
+    return abs(x) >= abs(y) >= abs(z) and x + y != 0 and y + z != 0
+
+
+def in_order(solutions: Iterable[Solution]) -> list[Solution]:
+    """By ratio, so that the first in a band is the same however the band was cut into pieces."""
+    return sorted(solutions, key=lambda each: ((abs(each.z) << 150) // abs(each.x), abs(each.x), each))
