@@ -1,0 +1,90 @@
+// Every solution in the flagged tiles, a thread a leg: each lattice point in a tile's box is tested in
+// integers. The twin of tiles.py, but a tile with a long line is given up to the host.
+
+constexpr double REACH = 1 + 0x1p-7, DRIFT = 0x1p-8;
+constexpr double MOST_POINTS = 0x1p14;  // about an eighth of those that a tile may then hold
+
+// Keep a triple whose form is in range modulo 2^64, unless it is plainly another tile's or trivial.
+__device__ __noinline__ void record(const Strip& strip, const Frame& frame, const Triple& triple, Buffers out) {
+    Place place = place_of(triple, frame);
+    bool is_inside = 0 < place.c && place.c <= strip.height * REACH;
+    is_inside = is_inside && fabs(place.s) <= 0.5 * REACH * strip.width * place.c;
+    bool is_trivial = to_float(triple.b - triple.c) == 0;
+    if (is_inside && !is_trivial && fabs(to_float(cubic_form(triple))) <= strip.most_k) {
+        long long slot = atomicAdd(out.counts + FOUND, Word(1));
+        if (slot < out.found_room) out.found[slot] = triple;
+    }
+}
+
+__device__ __forceinline__ bool is_in_range(const Strip& strip, const Triple& triple) {
+    Word a = triple.a.word[0], b = triple.b.word[0], c = triple.c.word[0];
+    Word form = a * a * a + b * b * b - c * c * c, magnitude = form >> 63 ? -form : form;
+    return Word(strip.least_k) <= magnitude && magnitude <= Word(strip.most_k);
+}
+
+__device__ __forceinline__ double inverse_of(double value) { return fabs(value) > 0x1p-200 ? 1 / value : 0x1p200; }
+
+// Narrow [low, high] to the steps along a line that stay within the box on one axis.
+__device__ __forceinline__ void clip(double& low, double& high, double offset, double over_step) {
+    low = fmax(low, fma(offset, over_step, -REACH * fabs(over_step)));
+    high = fmin(high, fma(offset, over_step, REACH * fabs(over_step)));
+}
+
+// `basis` comes as that of a tile nearby, and leaves as this one's. Returns false if the tile is given up.
+__device__ __noinline__ bool search_tile(const Strip& strip, long long tile, Basis& basis, Buffers out) {
+    Frame frame = frame_at(strip, tile);
+    Point scales = {1 / strip.c_half, 1 / strip.s_half, 1 / strip.e_half};
+    Point centre = {strip.c_middle * scales.x, 0, strip.e_middle * scales.z};
+    double farthest = REACH + fmax(fabs(centre.x), fabs(centre.z));
+    Row rows[3];
+    Dual dual;
+    for (int attempt = 0;; attempt++) {
+        if (attempt == 2) return false;
+        if (attempt == 1) basis = seeded(frame, scales);
+        reduce(basis, frame, scales, rows);
+        dual = dual_of(rows[0].point, rows[1].point, rows[2].point, scales);
+        double drift = 0, points = 1;
+        for (int row = 0; row < 3; row++) {
+            drift += size(dual.row[row]) * rows[row].error;
+            points *= fmax(1., size(dual.row[row]));
+        }
+        if (dual.determinant != 0 && drift * farthest < DRIFT && points < MOST_POINTS) break;
+    }
+
+    const Point line = rows[0].point, row = rows[1].point, column = rows[2].point;
+    Point steps = {inverse_of(line.x), inverse_of(line.y), inverse_of(line.z)};
+    double middle_i = dot(dual.row[1], centre), reach_i = REACH * size(dual.row[1]);
+    double middle_j = dot(dual.row[2], centre), reach_j = REACH * size(dual.row[2]);
+    for (double j = ceil(middle_j - reach_j); j <= middle_j + reach_j; j++) {
+        Triple base = plus_multiple({}, basis.row[2], wide(j));
+        for (double i = ceil(middle_i - reach_i); i <= middle_i + reach_i; i++) {
+            double low = -UNKNOWN, high = UNKNOWN;
+            clip(low, high, centre.x - fma(i, row.x, j * column.x), steps.x);
+            clip(low, high, centre.y - fma(i, row.y, j * column.y), steps.y);
+            clip(low, high, centre.z - fma(i, row.z, j * column.z), steps.z);
+            if (ceil(low) > high) continue;
+            long long first = ceil(low), last = floor(high);
+            Triple triple = plus_multiple(plus_multiple(base, basis.row[1], wide(i)), basis.row[0], wide(first));
+            for (long long t = first; t <= last; t++) {
+                if (is_in_range(strip, triple)) record(strip, frame, triple, out);
+                triple = plus_multiple(triple, basis.row[0], wide(1));
+            }
+        }
+    }
+    return true;
+}
+
+extern "C" __global__ void __launch_bounds__(BLOCK, BLOCKS_AT_ONCE) advance(Strip strip, Buffers out) {
+    long long legs = min((long long)out.counts[LEGS], out.leg_room);
+    for (long long at = blockIdx.x * BLOCK + threadIdx.x; at < legs; at += out.threads) {
+        FlaggedLeg leg = out.legs[at];
+        for (long long tile = leg.first; leg.flags; tile++, leg.flags >>= 1) {
+            if (!(leg.flags & 1)) continue;
+            atomicAdd(out.counts + SEARCHED, Word(1));
+            if (!search_tile(strip, tile, leg.basis, out)) {
+                long long slot = atomicAdd(out.counts + GIVEN_UP, Word(1));
+                if (slot < out.given_up_room) out.given_up[slot] = tile;
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+"""Search a strip on a card: one kernel walks it, and a second searches the tiles that the first flagged."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_cubes.cuda.arguments import struct
+from gpu_cubes.cuda.card import Card
+from gpu_cubes.cuda.source import kernel_text
+from gpu_cubes.lattice.outcome import Outcome, triples_from_words
+from gpu_cubes.lattice.strips import STEP_COST, Strip
+
+BLOCK, BLOCKS_AT_ONCE = 128, 4
+"""As in frame.cu."""
+LEGS, FOUND, GIVEN_UP, SEARCHED = range(4)
+LEG_WORDS, TRIPLE_WORDS = 20, 6
+
+LONGEST_LEG = 32
+"""Half the CPU's, which flags a sixteenth as many tiles. Searching those is float64 work, and dear here."""
+TILES_A_SECOND = 1e8
+"""A guess for one multiprocessor. It only sizes pieces and launches."""
+LAUNCH_SECONDS = 0.1
+ROOM = 2**18
+"""The most rows that a buffer has."""
+
+
+@dataclass(frozen=True)
+class Kernel:
+    parts: tuple[str, ...]
+
+    @property
+    def source(self) -> str:
+        return "".join(kernel_text(f"lattice/{part}") for part in ("wide", "frame", "basis", *self.parts))
+
+
+WALK, SEARCH = Kernel(("lines", "walk")), Kernel(("tiles",))
+
+
+class CardSearch:
+    def __init__(self, card: Card) -> None:
+        self._card = card
+        self._kernels = card.kernel(WALK), card.kernel(SEARCH)
+        self._rate = TILES_A_SECOND * card.info.multiprocessors
+        self.hardware = str(card.info)
+        self.pace = self._rate * STEP_COST * 1e-9
+        """About how many CPU cores it is worth."""
+
+    def search_strip(self, strip: Strip) -> Outcome:
+        """It must be one to walk."""
+        assert strip.tolerances
+        strip = strip._replace(tolerances=strip.tolerances._replace(leg=min(strip.tolerances.leg, LONGEST_LEG)))
+        assert strip.tolerances
+        size = math.ceil(min(self._rate * LAUNCH_SECONDS, ROOM / 4 / max(strip.tolerances.flagged, 1e-6)))
+        triples, given_up, searched, done = [], [], 0, 0
+        while done < strip.tiles:
+            part = strip.part(done, size)
+            if outcome := self._card.call(lambda part=part: self._launch(part)):  # type: ignore[misc]
+                triples += outcome.triples
+                given_up += [done + tile for tile in outcome.given_up]
+                searched, done = searched + outcome.searched, done + part.tiles
+            else:
+                size = math.ceil(part.tiles / 2)
+        return Outcome(triples, given_up, searched)
+
+    def _launch(self, strip: Strip) -> Outcome | None:
+        """None if a buffer was too small."""
+        cupy, resident = self._card.cupy, BLOCKS_AT_ONCE * self._card.info.multiprocessors
+        blocks = min(resident, math.ceil(strip.tiles / (BLOCK * LONGEST_LEG)))
+        rooms = np.array([min(strip.tiles, ROOM), ROOM, min(strip.tiles, ROOM)], np.int64)
+        legs = cupy.empty((int(rooms[LEGS]), LEG_WORDS), np.int64)
+        found = cupy.empty((int(rooms[FOUND]), TRIPLE_WORDS), np.int64)
+        given_up = cupy.empty((int(rooms[GIVEN_UP]),), np.int64)
+        counts = self._card.upload(np.zeros(SEARCHED + 1, np.int64))
+        buffers = struct(legs, found, given_up, counts, *rooms, np.int64(blocks * BLOCK))
+        for kernel in self._kernels:
+            kernel((blocks,), (BLOCK,), (strip.record(), buffers))
+        tallies = counts.get()
+        if (tallies[:SEARCHED] > rooms).any():
+            return None
+        triples = triples_from_words(found[: int(tallies[FOUND])].get())
+        return Outcome(triples, given_up[: int(tallies[GIVEN_UP])].get().tolist(), int(tallies[SEARCHED]))
