@@ -110,8 +110,8 @@ def search_tile(strip: Any, tile: int, near: Basis, found: Any, given_up: Any, c
         duals = dual(line.point, row.point, column.point, scales[0] * scales[1] * scales[2])
         farthest = REACH + max(abs(centre[0]), abs(centre[2]))
         drift = size(duals[0]) * line.error + size(duals[1]) * row.error + size(duals[2]) * column.error
-        is_countable = size(duals[0]) * farthest < 2.0**40 and size(duals[1]) * size(duals[2]) < strip.most_lines
-        if duals[3] != 0.0 and drift * farthest < DRIFT and is_countable:
+        longest_reach = max(size(duals[0]), size(duals[1]), size(duals[2])) * farthest
+        if duals[3] != 0.0 and drift * farthest < DRIFT and longest_reach < 2.0**40:
             break
     else:
         if counts[GIVEN_UP] < len(given_up):

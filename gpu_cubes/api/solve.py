@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from gpu_cubes.api.preparation import open_writer
+from gpu_cubes.api.attempt import Attempt
+from gpu_cubes.api.exhaustive import Search, Status
 from gpu_cubes.divisors.arithmetic import exact_cbrt
 from gpu_cubes.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
 from gpu_cubes.divisors.plan import Plan
-from gpu_cubes.divisors.sweep import prepare, sweep
+from gpu_cubes.divisors.sweep import DivisorScanner
 from gpu_cubes.engine.control import Control, Progress, StoppedError
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.engine.sitting import Effort, Sitting
@@ -21,9 +22,7 @@ from gpu_cubes.errors import InputError
 from gpu_cubes.numerals import integer, interval
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.solving import Ledger, stored_settings
-
-Status = Literal["complete", "first", "interrupted", "time_limit"]
+from gpu_cubes.runs.solving import Ledger, by_size, stored_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +57,6 @@ class SolveResult(Effort):
             "searched": [region._asdict() for region in self.searched],
             "out": self.out and str(self.out),
         }
-
-
-def _size(solution: Solution) -> tuple[int, int, Solution]:
-    return abs(solution.z), abs(solution.x), solution
 
 
 def _region(k: int, bound: Whole, d: Ends | None, first: bool) -> Region:
@@ -104,68 +99,26 @@ def solve(
     region = _region(k, bound, d, first)
     placement = Placement.from_options("cpu", threads, None, scheduler, workers)
     control = Control(time_limit, progress, stop)
-    announce = on_solution or (lambda _: None)
     plan = Plan(k, region)
     settings = {"k": k, **region._asdict(), "first": first, "primitive": primitive}
-    with ExitStack() as stack:
-        writer = open_writer(stack, out)
-        ledger = Ledger(plan, settings, writer)
-        sittings = writer.header.sittings if writer and writer.header else ()
-        for solution in sorted(ledger.solutions, key=_size):
-            announce(solution)
-        # A search with nothing to do still leaves its file, with its new bound if that has grown.
-        if not _ending(plan, ledger, first) or (writer and writer.stored("bound") != region.bound):
-            sittings += _sit(plan, ledger, placement, control, first, primitive, announce)
+    with Attempt(out) as attempt:
+        ledger = Ledger(plan, settings, attempt.writer)
+        if on_solution:
+            for solution in sorted(ledger.solutions, key=by_size):
+                on_solution(solution)
+        search = Search(plan, DivisorScanner.of(plan), ledger, first, primitive, on_solution)
+        status = search.run(attempt, placement, control)
     return SolveResult(
         k,
         *region,
         first=first,
         primitive=primitive,
-        status=_ending(plan, ledger, first) or control.halt or "interrupted",
-        solutions=sorted(ledger.solutions, key=_size),
+        status=status,
+        solutions=sorted(ledger.solutions, key=by_size),
         searched=plan.searched(ledger.frontier),
-        sittings=sittings,
-        out=writer.path if writer and sittings else None,
+        sittings=attempt.sittings,
+        out=attempt.out,
     )
-
-
-def _ending(plan: Plan, ledger: Ledger, first: bool) -> Status | None:
-    if first and ledger.solutions:
-        return "first"
-    return "complete" if plan.is_finished(ledger.frontier) else None
-
-
-def _sit(
-    plan: Plan,
-    ledger: Ledger,
-    placement: Placement,
-    control: Control,
-    first: bool,
-    primitive: bool,
-    announce: Callable[[Solution], None],
-) -> tuple[Sitting, ...]:
-    """Search until the end or a halt. There is no sitting if a stop came during set-up."""
-    with ExitStack() as stack:
-        try:
-            workers = stack.enter_context(open_workers(placement, control))
-            if not placement.is_cluster and not _ending(plan, ledger, first):
-                control.set_up(prepare)
-        except StoppedError:
-            return ()
-        sitting = Sitting(workers.backend, workers.hardware)
-        ledger.begin(sitting)
-        control.start_clock()
-        stack.callback(lambda: ledger.save(control.seconds, last=True))
-        results = stack.enter_context(closing(sweep(plan, ledger.frontier, workers, control)))
-        while not _ending(plan, ledger, first) and (result := next(results, None)):
-            found, frontier = result
-            found = [solution for solution in found if not primitive or math.gcd(*solution) == 1]
-            if first and found:  # the rest of this piece goes unreported, so it does not count as searched
-                found, frontier = found[:1], ledger.frontier
-            ledger.record(found, frontier, control.seconds)
-            for solution in found:
-                announce(solution)
-        return (replace(sitting, seconds=control.seconds),)
 
 
 def resume_solve(path: StrPath, **how_to_run: Any) -> SolveResult:

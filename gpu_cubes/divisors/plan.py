@@ -6,13 +6,14 @@ each at least 16 times as costly as the one before keeps that under a fifteenth 
 """
 
 import math
+import operator
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_cubes.divisors.costs import MOST_STEPS, Costs
 from gpu_cubes.divisors.equation import Region, largest_d
+from gpu_cubes.pieces.method import PIECE_COST
 
-PIECE_COST = 0.3e9  # nanoseconds, as in `costs`
 _STAGE_GROWTH = 16
 _SHORTEST_SLICE = 2**15  # steps of d; in fewer, starting each progression would be most of the cost
 _WIDEST = 4  # the most that d may grow in a piece, which has one method for all of it
@@ -34,6 +35,11 @@ class Frontier(NamedTuple):
     stage: tuple[int, int]
     d: int
     z: int
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any]) -> "Frontier":
+        low, top, d, z = map(operator.index, (*state["stage"], state["d"], state["z"]))
+        return cls((low, top), d, z)
 
 
 class Plan:
@@ -73,7 +79,7 @@ class Plan:
     def is_finished(self, frontier: Frontier) -> bool:
         return frontier.stage[0] > self.region.bound
 
-    def pieces(self, frontier: Frontier) -> Iterator[tuple[Piece, Frontier]]:
+    def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
         """Each piece that is left, with the frontier once it and all before it are done."""
         while not self.is_finished(frontier):
             piece, stage = self._piece_at(frontier), frontier.stage

@@ -1,26 +1,18 @@
-"""Hand a plan's pieces to threads or a cluster, and take their results back in the plan's order.
+"""The divisor method as a sweep takes it: how a piece is scanned, and how its solutions are checked."""
 
-In order, progress is one `Frontier`, and what a stopped run has found does not depend on the workers.
-"""
-
-import itertools
-import math
-import threading
-from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import Future, wait
-from contextlib import nullcontext
+from dataclasses import dataclass
 
-from gpu_cubes.divisors.equation import solution_from
+from gpu_cubes.divisors.equation import largest_d, solution_from
 from gpu_cubes.divisors.plan import Frontier, Piece, Plan
-from gpu_cubes.engine.control import POLL_SECONDS, Control
-from gpu_cubes.engine.workers import Workers, remote_errors
-from gpu_cubes.errors import BackendFaultError
+from gpu_cubes.divisors.small import is_small, scan_small
+from gpu_cubes.engine.control import Control
+from gpu_cubes.engine.selection import Placement
+from gpu_cubes.engine.workers import Workers
+from gpu_cubes.pieces import sweep as pieces
+from gpu_cubes.pieces.crew import Crew
+from gpu_cubes.pieces.method import Device
 from gpu_cubes.problem import Solution
-
-_PIECES_A_SLOT = 4  # in flight, so that one slow piece leaves no worker idle
-_ROSTER_SECONDS = 1.0
-_SECONDS_BEFORE_ESTIMATE = 1.0
 
 
 def _scan(k: int, piece: Piece, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
@@ -43,57 +35,38 @@ def belongs(k: int, piece: Piece, solution: Solution) -> bool:
     return inside and solution_from(k, x + y, z) == solution
 
 
+def whole(plan: Plan) -> Piece:
+    """All of a plan as one piece."""
+    bound, d = plan.region
+    most = largest_d(plan.k, bound)
+    return Piece((d[0], min(d[1], most)) if d else (1, most), (0, bound))
+
+
+@dataclass(frozen=True)
+class DivisorScanner:
+    k: int
+    in_numpy: bool = False
+    """For a search that would be over before the kernels had loaded."""
+
+    @classmethod
+    def of(cls, plan: Plan) -> "DivisorScanner":
+        return cls(plan.k, plan.k == 0 or is_small(plan.k, whole(plan)))
+
+    def open(self, placement: Placement) -> Device:
+        return Device("cpu")
+
+    def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
+        return None if self.in_numpy else prepare
+
+    def scan(self, piece: Piece, placement: Placement, stopped: Callable[[], bool]) -> list[Solution] | None:
+        return scan_small(self.k, piece) if self.in_numpy else _scan(self.k, piece, stopped)
+
+    def holds(self, piece: Piece, solution: Solution) -> bool:
+        return belongs(self.k, piece, solution)
+
+
 def sweep(
     plan: Plan, frontier: Frontier, workers: Workers, control: Control
 ) -> Generator[tuple[list[Solution], Frontier], None, None]:
-    """Each piece's solutions and the frontier after it, until the end or a halt. Close it to stop early."""
-    remote, abandoned = workers.backend == "dask", threading.Event()
-    errors = remote_errors if remote else nullcontext
-    pieces = plan.pieces(frontier)
-    in_flight: deque[tuple[Future[list[Solution] | None], Piece, Frontier]] = deque()
-    meter = _Meter(plan, frontier, control)
-    slots, counted = 0, -math.inf
-    try:
-        while not control.halt:
-            if control.seconds - counted > _ROSTER_SECONDS:
-                slots, counted = workers.slots(), control.seconds
-            for piece, after in itertools.islice(pieces, max(0, _PIECES_A_SLOT * slots - len(in_flight))):
-                task = (plan.k, piece) if remote else (plan.k, piece, abandoned.is_set)
-                with errors():
-                    in_flight.append((workers.executor.submit(_scan, *task), piece, after))
-            if not in_flight:
-                return
-            future, piece, after = in_flight[0]
-            if wait([future], POLL_SECONDS).done:
-                in_flight.popleft()
-                with errors():
-                    solutions = future.result()
-                if solutions is None or not all(belongs(plan.k, piece, each) for each in solutions):
-                    raise BackendFaultError(f"a worker returned a false solution for k = {plan.k} in {piece}")
-                meter.add(piece)
-                yield solutions, after
-            meter.report()
-    finally:
-        abandoned.set()
-        for future, _, _ in in_flight:
-            future.cancel()
-
-
-class _Meter:
-    """Progress by estimated cost, and the time left at this sitting's pace."""
-
-    def __init__(self, plan: Plan, frontier: Frontier, control: Control) -> None:
-        self._plan, self._control = plan, control
-        self._total, self._left = plan.cost_from(plan.start), plan.cost_from(frontier)
-        self._done = 0.0
-        self._seconds_a_cost: float | None = None
-
-    def add(self, piece: Piece) -> None:
-        self._done += self._plan.cost_of(piece)
-        if (seconds := self._control.seconds) >= _SECONDS_BEFORE_ESTIMATE:
-            self._seconds_a_cost = seconds / self._done
-
-    def report(self) -> None:
-        left = max(0.0, self._left - self._done)
-        seconds_left = self._seconds_a_cost and self._seconds_a_cost * left
-        self._control.report(max(0.0, 1 - left / self._total), 1.0, "", seconds_left=seconds_left)
+    """`pieces.sweep` on the CPU."""
+    return pieces.sweep(plan, frontier, Crew(DivisorScanner(plan.k), workers, Placement("cpu")), control)

@@ -1,7 +1,5 @@
 """Search a strip with the numba kernels."""
 
-import functools
-
 import numpy as np
 
 from cpu_fallback.lattice.tiles import search_every_tile
@@ -9,11 +7,10 @@ from cpu_fallback.lattice.walk import walk
 from gpu_cubes.lattice.outcome import Outcome, triples_from_words
 from gpu_cubes.lattice.strips import Strip
 
-MOST_LINES = 2.0**24
 
 
 def search_strip(strip: Strip) -> Outcome:
-    record, room = strip.record(MOST_LINES)[0], np.array([1 << 17, 1 << 10])
+    record, room = strip.record()[0], np.array([1 << 17, 1 << 10])
     while True:
         found, given_up = np.empty((room[0], 6), np.int64), np.empty(room[1], np.int64)
         counts = np.zeros(2, np.int64)

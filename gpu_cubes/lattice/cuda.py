@@ -1,7 +1,9 @@
 """Search a strip on a card: one kernel walks it, and a second searches the tiles that the first flagged."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
 from gpu_cubes.cuda.source import kernel_text
 from gpu_cubes.lattice.outcome import Outcome, triples_from_words
+from gpu_cubes.lattice.scan import on_cpu
 from gpu_cubes.lattice.strips import STEP_COST, Strip
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
@@ -46,25 +49,31 @@ class CardSearch:
         self.pace = self._rate * STEP_COST * 1e-9
         """About how many CPU cores it is worth."""
 
-    def search_strip(self, strip: Strip) -> Outcome:
-        """It must be one to walk."""
-        assert strip.tolerances
-        strip = strip._replace(tolerances=strip.tolerances._replace(leg=min(strip.tolerances.leg, LONGEST_LEG)))
-        assert strip.tolerances
-        size = math.ceil(min(self._rate * LAUNCH_SECONDS, ROOM / 4 / max(strip.tolerances.flagged, 1e-6)))
+    def search_strip(self, strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
+        """A strip that is not walked is all float64 and integers, which the CPU does better."""
+        if strip.tolerances is None:
+            return on_cpu(strip)
+        tolerances = strip.tolerances._replace(leg=min(strip.tolerances.leg, LONGEST_LEG))
+        strip = strip._replace(tolerances=tolerances)
+        size = math.ceil(min(self._rate * LAUNCH_SECONDS, ROOM / 4 / max(tolerances.flagged, 1e-6)))
         triples, given_up, searched, done = [], [], 0, 0
         while done < strip.tiles:
             part = strip.part(done, size)
-            if outcome := self._card.call(lambda part=part: self._launch(part)):  # type: ignore[misc]
-                triples += outcome.triples
-                given_up += [done + tile for tile in outcome.given_up]
-                searched, done = searched + outcome.searched, done + part.tiles
-            else:
+            outcome = self._card.call(partial(self._launch, part, stopped))
+            if stopped():
+                break
+            if outcome is None:
                 size = math.ceil(part.tiles / 2)
+                continue
+            triples += outcome.triples
+            given_up += [done + tile for tile in outcome.given_up]
+            searched, done = searched + outcome.searched, done + part.tiles
         return Outcome(triples, given_up, searched)
 
-    def _launch(self, strip: Strip) -> Outcome | None:
-        """None if a buffer was too small."""
+    def _launch(self, strip: Strip, stopped: Callable[[], bool]) -> Outcome | None:
+        """None if a buffer was too small, or if the search was stopped while this waited its turn."""
+        if stopped():
+            return None
         cupy, resident = self._card.cupy, BLOCKS_AT_ONCE * self._card.info.multiprocessors
         blocks = min(resident, math.ceil(strip.tiles / (BLOCK * LONGEST_LEG)))
         rooms = np.array([min(strip.tiles, ROOM), ROOM, min(strip.tiles, ROOM)], np.int64)

@@ -40,7 +40,7 @@ STRIP = np.dtype(
     [
         *((name, np.int64) for name in ("centre_low", "centre_high", "step_low", "step_high")),
         *((name, np.int64) for name in ("tiles", "least_k", "most_k", "leg")),
-        *((name, np.float64) for name in ("height", "width", "most_lines")),
+        *((name, np.float64) for name in ("height", "width")),
         *((name, np.float64) for name in ("c_middle", "c_half", "s_half", "e_middle", "e_half")),
         *((name, np.float64) for name in ("lowest_w", "slack", "curve_tolerance", "k_tolerance")),
     ],
@@ -100,12 +100,12 @@ class Strip(NamedTuple):
     def part(self, first: int, tiles: int) -> "Strip":
         return self._replace(centre=self.centre + first * self.step, tiles=min(tiles, self.tiles - first))
 
-    def record(self, most_lines: float) -> np.ndarray:
-        """An array of one STRIP. A kernel gives up a tile with over about four times `most_lines` lines."""
+    def record(self) -> np.ndarray:
+        """An array of one STRIP."""
         words = [(value >> shift) % 2**64 for value in (self.centre, self.step) for shift in (0, 64)]
         leg, *tolerances = self.tolerances or (0, 0.0, 0.0, 0.0, 0.0)
         integers = *np.array(words, np.uint64).view(np.int64), self.tiles, self.cell.least_k, self.cell.most_k, leg
-        shape = float(self.cell.height[1]), self.step / 2**RATIO_BITS, most_lines
+        shape = float(self.cell.height[1]), self.step / 2**RATIO_BITS
         return np.array([(*integers, *shape, *self.box, *tolerances)], STRIP)
 
 

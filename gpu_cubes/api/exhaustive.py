@@ -1,0 +1,65 @@
+"""What `solve` and `survey` both do: sweep a plan into a ledger, until the end or a halt."""
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from typing import Generic, Literal
+
+from gpu_cubes.api.attempt import Attempt
+from gpu_cubes.engine.control import Control
+from gpu_cubes.engine.selection import Placement
+from gpu_cubes.engine.sitting import Sitting
+from gpu_cubes.engine.workers import open_workers
+from gpu_cubes.pieces.crew import Crew
+from gpu_cubes.pieces.method import Frontier, Piece, Plan, Scanner
+from gpu_cubes.pieces.sweep import sweep
+from gpu_cubes.problem import Solution
+from gpu_cubes.runs.ledger import BaseLedger
+
+Status = Literal["complete", "first", "interrupted", "time_limit"]
+
+
+@dataclass(frozen=True)
+class Search(Generic[Piece, Frontier]):
+    plan: Plan[Piece, Frontier]
+    scanner: Scanner[Piece]
+    ledger: BaseLedger[Frontier]
+    first: bool
+    primitive: bool
+    on_solution: Callable[[Solution], None] | None
+
+    def run(self, attempt: Attempt, placement: Placement, control: Control) -> Status:
+        # A search with nothing to do still leaves its file, with its new settings if they have grown.
+        if not self._ending() or self.ledger.has_grown:
+            with attempt.stoppable():
+                attempt.record(self._sit(placement, control))
+        return self._ending() or control.halt or "interrupted"
+
+    def _ending(self) -> Status | None:
+        if self.first and self.ledger.count:
+            return "first"
+        return "complete" if self.plan.is_finished(self.ledger.frontier) else None
+
+    def _sit(self, placement: Placement, control: Control) -> Sitting:
+        with ExitStack() as stack:
+            workers = stack.enter_context(open_workers(placement, control))
+            crew = control.set_up(lambda: Crew(self.scanner, workers, placement))
+            sitting = Sitting(crew.backend, crew.hardware)
+            self.ledger.begin(sitting)
+            control.start_clock()
+            stack.callback(lambda: self.ledger.save(control.seconds, last=True))
+            results = stack.enter_context(closing(sweep(self.plan, self.ledger.frontier, crew, control)))
+            while not self._ending() and (result := next(results, None)):
+                self._record(*result, control.seconds)
+            return replace(sitting, seconds=control.seconds)
+
+    def _record(self, found: list[Solution], frontier: Frontier, seconds: float) -> None:
+        if self.primitive:
+            found = [solution for solution in found if math.gcd(*solution) == 1]
+        if self.first and found:  # the rest of this piece goes unreported, so it does not count as searched
+            found, frontier = found[:1], self.ledger.frontier
+        self.ledger.record(found, frontier, seconds)
+        if self.on_solution:
+            for solution in found:
+                self.on_solution(solution)

@@ -1,0 +1,44 @@
+"""Brute force, for heights too low for tiles: for each c and a, a cube root gives the b that fit."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_cubes.lattice.cell import Cell, Triple
+
+PAIR_COST = 100.0
+_PAIRS_AT_ONCE = 2**16
+
+
+def _floor_cbrt(values: np.ndarray) -> np.ndarray:
+    root = np.rint(np.cbrt(values)).astype(np.int64)
+    return root - (root * root * root > values)
+
+
+def _spread(first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every integer of each interval, and the index of its interval."""
+    counts = np.maximum(0, last - first + 1)
+    which = np.repeat(np.arange(len(counts)), counts)
+    return (first - counts.cumsum() + counts)[which] + np.arange(len(which)), which
+
+
+def triples_in(cell: Cell) -> Iterator[Triple]:
+    """Every (a, b, c) of the cell, and a few at its edges. Heights up to 10^6 fit 64 bits."""
+    low, high = map(float, cell.slice)
+    rows = max(1, _PAIRS_AT_ONCE // math.ceil((high - low) * cell.height[1] + 2))
+    for lowest in range(cell.height[0], cell.height[1] + 1, rows):
+        heights = np.arange(lowest, min(lowest + rows, cell.height[1] + 1))
+        last = np.minimum(heights, np.ceil(high * heights).astype(np.int64))
+        size, which = _spread(np.floor(low * heights).astype(np.int64), last)
+        c = heights[which]
+        for a in (size, -size):
+            rest = c * c * c - a * a * a
+            for least, most in ((cell.least_k, cell.most_k), (-cell.most_k, -cell.least_k)):
+                first, last = _floor_cbrt(rest + (least - 1)) + 1, _floor_cbrt(rest + most)
+                some = np.flatnonzero(first <= last)
+                first, last = first[some], last[some]
+                # |a| ≤ |b| ≤ c, and b = c is trivial.
+                for ends in ((size[some], c[some] - 1), (-c[some], -size[some])):
+                    b, index = _spread(np.maximum(first, ends[0]), np.minimum(last, ends[1]))
+                    yield from zip(a[some[index]].tolist(), b.tolist(), c[some[index]].tolist(), strict=True)

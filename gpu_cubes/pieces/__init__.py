@@ -1,0 +1,1 @@
+"""What the exhaustive methods share: a search is cut into pieces, which are taken in order, anywhere."""

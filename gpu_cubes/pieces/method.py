@@ -1,0 +1,57 @@
+"""What a sweep needs of an exhaustive method: a plan on the client, and a scanner wherever the work is."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol, TypeVar
+
+from gpu_cubes.engine.selection import Placement
+from gpu_cubes.problem import Solution
+
+Piece = TypeVar("Piece")
+AnyPiece = TypeVar("AnyPiece", contravariant=True)
+Frontier = TypeVar("Frontier")
+
+PIECE_COST = 0.3e9
+"""Costs are rough nanoseconds on one core of a 2 GHz Skylake Xeon. No result depends on them."""
+
+
+class Device(NamedTuple):
+    """What scans pieces in one process."""
+
+    backend: str
+    card: str | None = None
+    """Its description, if it is one."""
+    pace: float = 1.0
+    """About how many cores it is worth, so that its pieces can be as much larger."""
+
+
+class Plan(Protocol[Piece, Frontier]):
+    """A frontier says how far a search has come, in terms that do not depend on how it was cut."""
+
+    @property
+    def start(self) -> Frontier: ...
+
+    def is_finished(self, frontier: Frontier) -> bool: ...
+
+    def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
+        """Each piece that is left, with the frontier once it and all before it are done."""
+
+    def cost_of(self, piece: Piece) -> float: ...
+
+    def cost_from(self, frontier: Frontier) -> float:
+        """Of all that is left."""
+
+
+class Scanner(Protocol[AnyPiece]):
+    """It is sent to workers, so it is small and keeps no state. A placement here names one process's device."""
+
+    def open(self, placement: Placement) -> Device:
+        """Start the device, or say why it cannot be used."""
+
+    def preparation(self, piece: AnyPiece, placement: Placement) -> Callable[[], None] | None:
+        """What must be compiled before this piece. Equal ones are done once."""
+
+    def scan(self, piece: AnyPiece, placement: Placement, stopped: Callable[[], bool]) -> list[Solution] | None:
+        """The piece's solutions, or None if `stopped` said so before the end."""
+
+    def holds(self, piece: AnyPiece, solution: Solution) -> bool:
+        """The exact check: it is a solution, and of this piece."""
