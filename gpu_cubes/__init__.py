@@ -13,6 +13,7 @@ _EXPORTS = {
     "algorithms": ["PSO", "RSA", "SA", "Algorithm", "Random"],
     "api.analyze": ["analyze"],
     "api.bench": ["BenchResult", "bench"],
+    "api.density": ["density"],
     "api.doctor": ["BackendCheck", "DoctorResult", "doctor"],
     "api.energy": ["energy"],
     "api.export": ["export"],
@@ -21,6 +22,7 @@ _EXPORTS = {
     "api.resume": ["resume"],
     "api.search": ["SearchResult", "search"],
     "api.solve": ["SolveResult", "solve"],
+    "api.survey": ["SurveyResult", "survey"],
     "api.trials": ["TrialsResult", "trials"],
     "api.verify": ["Verification", "verify"],
     "cuda.card": ["CardInfo"],
@@ -30,6 +32,7 @@ _EXPORTS = {
     "engine.race": ["Find"],
     "engine.sitting": ["Sitting"],
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
+    "lattice.cell": ["Cell"],
     "problem": ["Box", "Problem", "Solution"],
     "report.analysis": ["Comparison", "RunAnalysis"],
     "report.document": ["Analysis"],
@@ -50,6 +53,7 @@ if TYPE_CHECKING:
     )
     from gpu_cubes.api.analyze import analyze as analyze
     from gpu_cubes.api.bench import BenchResult as BenchResult, bench as bench
+    from gpu_cubes.api.density import density as density
     from gpu_cubes.api.doctor import (
         BackendCheck as BackendCheck,
         DoctorResult as DoctorResult,
@@ -62,6 +66,7 @@ if TYPE_CHECKING:
     from gpu_cubes.api.resume import resume as resume
     from gpu_cubes.api.search import SearchResult as SearchResult, search as search
     from gpu_cubes.api.solve import SolveResult as SolveResult, solve as solve
+    from gpu_cubes.api.survey import SurveyResult as SurveyResult, survey as survey
     from gpu_cubes.api.trials import TrialsResult as TrialsResult, trials as trials
     from gpu_cubes.api.verify import Verification as Verification, verify as verify
     from gpu_cubes.cuda.card import CardInfo as CardInfo
@@ -77,6 +82,7 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
+    from gpu_cubes.lattice.cell import Cell as Cell
     from gpu_cubes.problem import Box as Box, Problem as Problem, Solution as Solution
     from gpu_cubes.report.analysis import Comparison as Comparison, RunAnalysis as RunAnalysis
     from gpu_cubes.report.document import Analysis as Analysis

@@ -5,11 +5,13 @@ import numbers
 import operator
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from gpu_cubes.errors import InputError
 
 MAX_DIGITS = 100_000
+MAX_PLACES = 200
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣－", "-"))
 _GROUPED = re.compile(r"\d{1,3}([,'’ \u00a0\u2009\u202f])\d{3}(?:\1\d{3})*|\d{1,3}(?:\.\d{3}){2,}", re.ASCII)
@@ -92,12 +94,54 @@ def positive_real(value: Any, name: str, low: float = 1e-9, high: float = 1e12) 
     return number
 
 
-def interval(value: Any, name: str, low: int, high: int) -> tuple[int, int]:
-    """The two ends of "LO:HI" or of a pair, in order and within their limits."""
+def _ends(value: Any, name: str, form: str) -> Any:
     ends = value.split(":") if isinstance(value, str) else value
     if isinstance(ends, range) or not hasattr(ends, "__len__") or len(ends) != 2:
-        raise InputError(f"{name} must be LO:HI, both ends included, not {shown(value)}")
-    first, last = (integer(end, name, low, high) for end in ends)
+        raise InputError(f"{name} must be {form}, not {shown(value)}")
+    return ends
+
+
+def is_single(value: Any) -> bool:
+    """Whether it is meant as one number, where an interval would do too."""
+    return ":" not in value if isinstance(value, str) else not hasattr(value, "__len__")
+
+
+def _share(value: Any, name: str) -> Fraction:
+    """From 0 to 1. A float stands for the decimal that it prints as."""
+    text = str(value) if isinstance(value, numbers.Real | Decimal) else value
+    top, slash, bottom = text.partition("/") if isinstance(text, str) else ("", "", "")
+    over, under = _parse(top, name), _parse(bottom, name) if slash else (1, 1)
+    if over is None or under is None or not under[0]:
+        raise InputError(f"{name} must be a decimal such as 0.25, not {shown(value)}")
+    share = Fraction(*over) / Fraction(*under)
+    if not 0 <= share <= 1:
+        raise InputError(f"{name} must be from 0 to 1, not {shown(value)}")
+    if share.denominator > 10**MAX_PLACES:
+        raise InputError(f"{name} has more than {MAX_PLACES} decimal places")
+    return share
+
+
+def shares(value: Any, name: str) -> tuple[Fraction, Fraction]:
+    """The exact ends of "A:B" or of a pair, with 0 ≤ A < B ≤ 1."""
+    first, last = (_share(end, f"each end of the {name}") for end in _ends(value, name, "A:B, as in 0.5:0.6"))
+    if first >= last:
+        raise InputError(f"{name} must be A:B with A below B, not {decimal_text(first)}:{decimal_text(last)}")
+    return first, last
+
+
+def decimal_text(value: Fraction) -> str:
+    """Exactly: as a decimal if it is one, and otherwise as p/q."""
+    places = value.denominator.bit_length()
+    scaled, rest = divmod(value.numerator * 10**places, value.denominator)
+    if rest:
+        return str(value)
+    whole, part = divmod(scaled, 10**places)
+    return f"{whole}.{part:0{places}}".rstrip("0").rstrip(".")
+
+
+def interval(value: Any, name: str, low: int, high: int) -> tuple[int, int]:
+    """The two ends of "LO:HI" or of a pair, in order and within their limits."""
+    first, last = (integer(end, name, low, high) for end in _ends(value, name, "LO:HI, both ends included"))
     if first > last:
         raise InputError(f"{name} is reversed: {first}:{last} should be {last}:{first}")
     return first, last

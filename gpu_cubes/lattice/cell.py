@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_cubes.divisors.equation import canonical
+from gpu_cubes.numerals import decimal_text, round_figure
 from gpu_cubes.problem import Solution
 
 MAX_HEIGHT = 10**21
@@ -30,6 +31,19 @@ class Cell(NamedTuple):
     def least_k(self) -> int:
         """The smallest |k|, but not 0, for which Euler proved that all solutions are trivial."""
         return max(self.k[0], -self.k[1], 1)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"k": list(self.k), "height": list(self.height), "slice": list(map(decimal_text, self.slice))}
+
+    def __str__(self) -> str:
+        """Such as "1 ≤ k ≤ 999 and height ≤ 10^6"."""
+        low_k, high_k, lowest, highest = map(round_figure, (*self.k, *self.height))
+        parts = [f"k = {low_k}" if low_k == high_k else f"{low_k} ≤ k ≤ {high_k}"]
+        parts.append(f"{f'{lowest} ≤ ' if self.height[0] > 1 else ''}height ≤ {highest}")
+        if self.slice != (0, 1):
+            low, high = map(decimal_text, self.slice)
+            parts.append(f"{low} ≤ |z|/|x| {'≤' if high == '1' else '<'} {high}")
+        return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
     def has_place_for(self, solution: Solution) -> bool:
         """Whether its height and ratio are right."""

@@ -166,12 +166,12 @@ class Plan:
             cost, walked = _costs(stretch)
             count = math.ceil((cost - walked + walked / pace) / PIECE_COST) or 1
             low, high = stretch.slice
-            for done in range(1, count + 1):
-                end = high if done == count else _on_grid(low + (high - stretch.slice[0]) / count)
-                if low < end <= high:
-                    after = frontier._replace(ratio=end) if end < rest.slice[1] else None
-                    yield Piece(stretch._replace(slice=(low, end)), cost / count), after
-                    low = end
+            width = high - low
+            while low < high:
+                end = high if count == 1 else min(high, _rounded_up(low + width / count, width / count))
+                after = frontier._replace(ratio=end) if end < rest.slice[1] else None
+                yield Piece(stretch._replace(slice=(low, end)), cost * float((end - low) / width)), after
+                low = end
 
     def _divisor_plan(self, k: int, top: int) -> divisors.Plan:
         return divisors.Plan(k, Region(math.floor(top * self.cell.slice[1])))
@@ -194,8 +194,10 @@ class Plan:
                 yield piece, following if plan.is_finished(after) else frontier._replace(k=k, within=after)
 
 
-def _on_grid(ratio: Fraction | float) -> Fraction:
-    return Fraction(math.ceil(ratio * 2**RATIO_BITS), 2**RATIO_BITS)
+def _rounded_up(ratio: Fraction | float, step: Fraction | float) -> Fraction:
+    """To a short decimal, by under a hundredth of the step, so that a frontier can be typed as a slice."""
+    scale = 10 ** (2 - math.floor(math.log10(step)))
+    return Fraction(math.ceil(Fraction(ratio) * scale), scale)
 
 
 def _stretches(cell: Cell, growth: float) -> Iterator[Cell]:
@@ -206,7 +208,7 @@ def _stretches(cell: Cell, growth: float) -> Iterator[Cell]:
     while low < high:
         start = max(float(low), least)
         end = max(start * growth, start + shortest)
-        end = high if end >= most else min(high, _on_grid(end))
+        end = high if end >= most else min(high, _rounded_up(end, end - start))
         yield cell._replace(slice=(low, end))
         low = end
 

@@ -1,0 +1,19 @@
+"""`density`: how many solutions a k should have."""
+
+import math
+
+from gpu_cubes.errors import InputError
+from gpu_cubes.lattice.density import fine_density
+from gpu_cubes.numerals import integer
+from gpu_cubes.problem import MAX_K, Whole
+
+
+def density(k: Whole) -> float:
+    """Heath-Brown's ρ(k), to about 0.02 %: about ρ·ln H solutions are expected with max(|x|, |y|, |z|) ≤ H.
+
+    k must be cube-free, and not ±1. It is 0 for k ≡ 4 or 5 (mod 9).
+    """
+    k = integer(k, "k", -MAX_K, MAX_K)
+    if math.isnan(value := fine_density(k)):
+        raise InputError(f"the density is defined only for cube-free k other than ±1, not for {k}")
+    return value

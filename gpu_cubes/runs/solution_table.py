@@ -1,0 +1,42 @@
+"""A survey's solutions in a run file. There can be 10^8, so rows are only appended, and read in blocks."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+
+from gpu_cubes.problem import Solution
+
+ROWS_AT_ONCE = 20_000
+
+# SQLite compares text, so a size is its digits' count and then the digits.
+_IN_ORDER = "k, length(ltrim(x, '-')), ltrim(x, '-'), length(ltrim(y, '-')), ltrim(y, '-'), x, y, z"
+
+
+def by_k(solution: Solution) -> tuple[int, int, int, str, str, str]:
+    """The order of a survey's solutions, as the file's query has it: by k, then |x|, then |y|."""
+    x, y, z = solution
+    return solution.k, abs(x), abs(y), str(x), str(y), str(z)
+
+
+def insert(database: sqlite3.Connection, solutions: Iterable[Solution]) -> None:
+    rows = ((solution.k, *map(str, solution)) for solution in solutions)
+    database.executemany("INSERT INTO survey VALUES (?, ?, ?, ?)", rows)
+
+
+def read(database: sqlite3.Connection, count: int, *, in_order: bool) -> Iterator[list[Solution]]:
+    """The first `count` that were stored, in that order or `by_k`. No lock is held between blocks."""
+    table = "survey"
+    if in_order:
+        table = "temp.in_order"
+        database.execute(f"DROP TABLE IF EXISTS {table}")
+        query = f"CREATE TABLE {table} AS SELECT * FROM survey WHERE rowid <= ? ORDER BY {_IN_ORDER}"
+        database.execute(query, (count,))
+    for done in range(0, count, ROWS_AT_ONCE):
+        last = min(done + ROWS_AT_ONCE, count)
+        query = f"SELECT k, x, y, z FROM {table} WHERE rowid > ? AND rowid <= ? ORDER BY rowid"
+        rows = database.execute(query, (done, last)).fetchall()
+        solutions = [Solution(int(x), int(y), int(z)) for _, x, y, z in rows]
+        if len(rows) != last - done:
+            raise ValueError("some of its solutions are missing")
+        if any(solution.k != row[0] for solution, row in zip(solutions, rows, strict=True)):
+            raise ValueError("it holds a false solution")
+        yield solutions

@@ -1,0 +1,81 @@
+"""A `survey` run in a run file: its settings, its solutions so far, and how far they are complete."""
+
+import operator
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from gpu_cubes.lattice.cell import Cell
+from gpu_cubes.lattice.census import Census
+from gpu_cubes.lattice.plan import Frontier, Plan
+from gpu_cubes.numerals import decimal_text
+from gpu_cubes.problem import Solution
+from gpu_cubes.runs.file import RunFile, StrPath, explained
+from gpu_cubes.runs.ledger import BaseLedger, read_settings
+from gpu_cubes.runs.writer import RunWriter
+
+KIND = "survey"
+
+
+def settings_of(cell: Cell, first: bool, primitive: bool) -> dict[str, Any]:
+    heights = dict(zip(("lowest_height", "height"), cell.height, strict=True))
+    ends = list(map(decimal_text, cell.slice))
+    return {"k": cell.k, **heights, "slice": ends, "first": first, "primitive": primitive}
+
+
+def stored_settings(path: StrPath) -> dict[str, Any]:
+    """The arguments of `survey` that made a file."""
+    settings = read_settings(path, ("k", "lowest_height", "height", "slice", "first", "primitive"))
+    settings["height"] = settings.pop("lowest_height"), settings["height"]
+    return settings
+
+
+def stored_count(file: RunFile, state: dict[str, Any]) -> int:
+    with explained(file.path):
+        return operator.index(state["solutions"]) if state else 0
+
+
+def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
+    with RunFile(path) as file:
+        for block in file.survey_solutions(count, in_order=True):
+            yield from block
+
+
+class SurveyLedger(BaseLedger[Frontier]):
+    """Only the height may grow."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        settings: dict[str, Any],
+        writer: RunWriter | None,
+        keep: bool
+    ) -> None:
+        self._plan = plan
+        self.census = Census(plan.cell.k)
+        self.kept: list[Solution] | None = [] if keep and not writer else None
+        super().__init__(KIND, settings, "height", plan.start, writer)
+
+    def _restore(self, file: RunFile, state: dict[str, Any]) -> None:
+        if state:
+            self.frontier = self._plan.continued(Frontier.from_state(state))
+        for block in file.survey_solutions(stored_count(file, state)):
+            if not all(map(self._plan.cell.holds, block)):
+                raise ValueError("it holds a false solution")
+            self._take(block)
+
+    def replay(self, on_solution: Callable[[Solution], None]) -> None:
+        """Pass on those that the file held."""
+        if self._writer and self._writer.earlier:
+            for block in self._writer.earlier.survey_solutions(self.count):
+                for solution in block:
+                    on_solution(solution)
+
+    def _state(self) -> dict[str, Any]:
+        return self.frontier.state() | {"solutions": self.count}
+
+    def _take(self, solutions: list[Solution]) -> None:
+        super()._take(solutions)
+        self.census.add(solutions)
+        if self.kept is not None:
+            self.kept += solutions
