@@ -42,7 +42,7 @@ class Variant:
     def source(self) -> str:
         """One text, because CuPy's cache would miss a change to an included file."""
         parts = ("rng", "energy", "lanes", *_NEEDS.get(self.family, ()), self.family)
-        return "".join([*(f"#define {name} {value}\n" for name, value in self.switches), *map(_text, parts)])
+        return "".join([*(f"#define {name} {value}\n" for name, value in self.switches), *map(kernel_text, parts)])
 
     def __str__(self) -> str:
         return " ".join([self.family, *(f"{name}={value}" for name, value in self.switches)])
@@ -66,7 +66,7 @@ class Shape:
 
 
 @cache
-def _text(name: str) -> str:
+def kernel_text(name: str) -> str:
     path = files("gpu_cubes.cuda") / "kernels" / f"{name}.cu"
     return f'#line 1 "{name}.cu"\n{path.read_text(encoding="ascii")}'
 

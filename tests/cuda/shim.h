@@ -4,6 +4,7 @@
 #define __global__
 #define __device__
 #define __forceinline__ inline
+#define __noinline__
 #define __shared__ static  // blocks run one after another
 #define __launch_bounds__(threads, blocks)  // the double enforces these, from the PTX
 
@@ -60,6 +61,9 @@ inline float __double2float_rn(double value) { return float(value); }
 inline float __fdiv_rn(float a, float b) { return a / b; }
 inline double __ddiv_rn(double a, double b) { return a / b; }
 inline float __frcp_rn(float value) { return 1.0f / value; }
+// These two are approximate on a card, so here they are wrong in the last places too.
+inline float __fdividef(float a, float b) { return a / b * (1 + 0x1p-22f); }
+inline float rsqrtf(float value) { return (1 - 0x1p-22f) / __builtin_sqrtf(value); }
 inline int __clz(int value) { return value ? __builtin_clz(value) : 32; }
 inline int __clzll(long long value) { return value ? __builtin_clzll(value) : 64; }
 inline unsigned __umulhi(unsigned a, unsigned b) { return (unsigned long long)a * b >> 32; }
