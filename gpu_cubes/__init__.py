@@ -32,6 +32,7 @@ _EXPORTS = {
     "engine.race": ["Find"],
     "engine.sitting": ["Sitting"],
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
+    "lattice.benchmark": ["TileRate"],
     "lattice.cell": ["Cell"],
     "problem": ["Box", "Problem", "Solution"],
     "report.analysis": ["Comparison", "RunAnalysis"],
@@ -82,6 +83,7 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
+    from gpu_cubes.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.lattice.cell import Cell as Cell
     from gpu_cubes.problem import Box as Box, Problem as Problem, Solution as Solution
     from gpu_cubes.report.analysis import Comparison as Comparison, RunAnalysis as RunAnalysis

@@ -41,7 +41,9 @@ class Place(NamedTuple):
 
 @inline
 def frame_at(strip: Any, tile: int) -> Frame:
-    centre = from_words(strip.centre_low, strip.centre_high) + from_words(strip.step_low, strip.step_high) * tile
+    centre = (
+        from_words(strip.centre_low, strip.centre_high) + from_words(strip.step_low, strip.step_high) * tile
+    )
     x = to_float(centre) * 2.0**-RATIO_BITS
     cube = x * x * x
     target = 1.0 - cube

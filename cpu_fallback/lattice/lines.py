@@ -53,7 +53,9 @@ def _narrowed(p: Points) -> Points:
 @inline
 def polar(p: Points, other: Points) -> Doubles:
     """q(p + other) = q(p) + 2·polar + q(other). As a sum of squares, q = 8U² + P² - (W + P)²."""
-    return minus_product(plus_product(8.0 * p[1] * other[1], p[2], other[2]), p[0] + p[2], other[0] + other[2])
+    return minus_product(
+        plus_product(8.0 * p[1] * other[1], p[2], other[2]), p[0] + p[2], other[0] + other[2]
+    )
 
 
 @inline

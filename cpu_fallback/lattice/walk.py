@@ -53,7 +53,9 @@ def _start_leg(strip: Any, frame: Frame, basis: Basis, state: Any, lane: int) ->
     # Leaning the axis of s by this much of e makes the parabola follow the curve to the third order.
     lean = scales[1] * (1.0 + 4.0 * frame.x**3) * frame.y**2 / (6.0 * frame.x**2)
     rows = _point(places[0], scales, lean), _point(places[1], scales, lean), _point(places[2], scales, lean)
-    first, second, third, determinant = dual(rows[0][0], rows[1][0], rows[2][0], scales[0] * scales[1] * scales[2])
+    first, second, third, determinant = dual(
+        rows[0][0], rows[1][0], rows[2][0], scales[0] * scales[1] * scales[2]
+    )
     duals, quartic, quadratic = (first, second, third), 0.0, 0.0
     for row in range(3):
         point, error, p_error = rows[row]
@@ -105,7 +107,11 @@ def _norms(first: Points, second: Points, third: Points) -> Doubles:
 
 @inline
 def _loaded(state: Any, row: int) -> Points:
-    return load(WALKS, state, row, float64), load(WALKS, state, row + 1, float64), load(WALKS, state, row + 2, float64)
+    return (
+        load(WALKS, state, row, float64),
+        load(WALKS, state, row + 1, float64),
+        load(WALKS, state, row + 2, float64),
+    )
 
 
 @outline
@@ -120,7 +126,9 @@ def _walk_leg(strip: Any, tiles: int, state: Any, flags: Any) -> None:
     for tile in range(tiles):
         is_exact &= norms < LONGEST**2
         far = (tile + 2.0) ** 2
-        error = plus_product(load(WALKS, state, QUADRATIC_ERROR, float64), load(WALKS, state, QUARTIC_ERROR, float64), far)
+        error = plus_product(
+            load(WALKS, state, QUADRATIC_ERROR, float64), load(WALKS, state, QUARTIC_ERROR, float64), far
+        )
         error = plus_product(strip.curve_tolerance, error, far)
         may_hold = may_hold_solutions(strip, (first, second, third), inverse, norms, error, is_exact)
         flagged = where(may_hold, flagged | (1 << tile), flagged)
@@ -154,12 +162,20 @@ def _walked_triple(basis: Basis, tiles: int, state: Any, row: int, lane: int) ->
 
 @inline
 def _stored_triple(words: Any, at: int) -> Triple:
-    return from_words(words[at], words[at + 1]), from_words(words[at + 2], words[at + 3]), from_words(words[at + 4], words[at + 5])
+    return (
+        from_words(words[at], words[at + 1]),
+        from_words(words[at + 2], words[at + 3]),
+        from_words(words[at + 4], words[at + 5]),
+    )
 
 
 @inline
 def _stored(bases: Any, lane: int) -> Basis:
-    return _stored_triple(bases, 18 * lane), _stored_triple(bases, 18 * lane + 6), _stored_triple(bases, 18 * lane + 12)
+    return (
+        _stored_triple(bases, 18 * lane),
+        _stored_triple(bases, 18 * lane + 6),
+        _stored_triple(bases, 18 * lane + 12),
+    )
 
 
 @inline

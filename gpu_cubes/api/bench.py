@@ -14,11 +14,13 @@ from gpu_cubes.engine.control import Control, Progress, StoppedError
 from gpu_cubes.engine.selection import Placement, local_backend
 from gpu_cubes.errors import InputError
 from gpu_cubes.job import MAX_EVALUATIONS, Job
+from gpu_cubes.lattice.benchmark import TileRate, measure_tiles
 from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Box, Problem, Whole
 from gpu_cubes.runs.file import StrPath, checked_path
 
 MAX_REPEATS = 1000
+SURVEY = "survey"
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class BenchResult:
     """For each back end: starting it, and compiling or loading its kernels. No rate includes this."""
     measurements: tuple[Measurement, ...]
     interrupted: bool
+    survey: tuple[TileRate, ...] = ()
+    """For each back end, unless only some algorithms were asked for."""
 
     def as_dict(self) -> dict[str, Any]:
         box = self.problem.box
@@ -41,6 +45,7 @@ class BenchResult:
             "hardware": self.hardware,
             "compile_seconds": self.compile_seconds,
             "measurements": [measurement.as_dict() for measurement in self.measurements],
+            "survey": [rate.as_dict() for rate in self.survey],
         }
 
 
@@ -56,10 +61,14 @@ def bench(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> BenchResult:
-    """Sweep the number of chains from 1 to saturation. By default, on every back end and algorithm."""
+    """Sweep the number of chains from 1 to saturation. By default, on every back end and algorithm.
+
+    "survey", which counts as an algorithm here, measures the tiles a second of the lattice method.
+    """
     problem = Problem(UNSOLVED_K, Box.from_options(range))
-    chosen = [algorithm] if isinstance(algorithm, str | Algorithm) else algorithm or ALGORITHMS
-    jobs = list(dict.fromkeys(Job(problem, make_algorithm(each), 0, MAX_EVALUATIONS) for each in chosen))
+    chosen = [algorithm] if isinstance(algorithm, str | Algorithm) else algorithm or [*ALGORITHMS, SURVEY]
+    algorithms = [make_algorithm(each) for each in chosen if each != SURVEY]
+    jobs = list(dict.fromkeys(Job(problem, each, 0, MAX_EVALUATIONS) for each in algorithms))
     placement, count = (
         Placement.from_options(backend, threads, device),
         integer(repeats, "repeats", 1, MAX_REPEATS),
@@ -74,6 +83,7 @@ def bench(
     hardware: dict[str, str] = {}
     compile_seconds: dict[str, float] = {}
     measurements: list[Measurement] = []
+    tile_rates: list[TileRate] = []
     names = ["auto", "cpu", "reference"] if placement.backend == "auto" else [placement.backend]
     try:
         for name in names:
@@ -87,8 +97,12 @@ def bench(
                 measurements.append(latest := measure(engine, job, chains, count, control))
                 compile_seconds[engine.name] = control.set_up_seconds - before
                 control.report(done, len(sweep), f"sizes on {engine.name}", latest.evaluations_per_second)
+            if SURVEY in chosen:
+                tile_rates.append(measure_tiles(replace(placement, backend=engine.name), count, control))
+                compile_seconds[engine.name] = control.set_up_seconds - before
     except StoppedError:
         pass
     if plot is not None and measurements:
         throughput.save(Path(plot), measurements, problem)
-    return BenchResult(problem, hardware, compile_seconds, tuple(measurements), control.halt is not None)
+    interrupted = control.halt is not None
+    return BenchResult(problem, hardware, compile_seconds, (*measurements,), interrupted, (*tile_rates,))

@@ -1,19 +1,23 @@
-"""`export`: a run file's trials, in memory or as a file for other programs."""
+"""`export`: a run file's trials or solutions, in memory or as a file for other programs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, overload
 
+from gpu_cubes.problem import Solution
 from gpu_cubes.report import output
-from gpu_cubes.runs.file import RunFile, StrPath, checked_path
+from gpu_cubes.runs.file import Header, RunFile, StrPath, checked_path, explained
 from gpu_cubes.runs.opening import open_run
 from gpu_cubes.runs.sheets.csv import csv_pieces
 from gpu_cubes.runs.sheets.parquet import write_parquet
 from gpu_cubes.runs.sheets.sheet import Sheet
+from gpu_cubes.runs.sheets.solutions import solutions_sheet
 from gpu_cubes.runs.sheets.trials import trials_sheet
+from gpu_cubes.runs.solving import by_size
 from gpu_cubes.runs.stream import RunStream
+from gpu_cubes.runs.surveying import stored_count
 from gpu_cubes.runs.table import Run
 
 _WRITERS: dict[str, Callable[[Sheet, BinaryIO], None]] = {
@@ -52,14 +56,45 @@ def _bias(run: RunStream) -> str | None:
     return None
 
 
+def _of_solutions(
+    blocks: Iterable[list[Solution]], count: int, header: Header, done: int, goal: int
+) -> Contents:
+    """`done` is the size below which the search is complete, and `goal` the largest that it asks for."""
+    is_finished = done > goal or (header.settings["first"] and count)
+    warning = None if is_finished else "the search is unfinished; `gpu-cubes resume` completes it"
+    return Contents(solutions_sheet(blocks, header), lambda: count, lambda: warning)
+
+
+def _of_solve(file: RunFile, header: Header) -> Contents:
+    solutions = sorted(file.solutions(), key=by_size)
+    if any(solution.k != header.settings["k"] for solution in solutions):
+        raise ValueError("it holds a false solution")
+    done = header.state["stage"][0] if header.state else 0
+    return _of_solutions([solutions], len(solutions), header, done, header.settings["bound"])
+
+
+def _of_survey(file: RunFile, header: Header) -> Contents:
+    count, done = stored_count(header.state), header.state["band"][0] if header.state else 0
+    blocks = file.survey_solutions(count, in_order=True)
+    return _of_solutions(blocks, count, header, done, header.settings["height"])
+
+
+_OF_SOLUTIONS = {"solve": _of_solve, "survey": _of_survey}
+
+
 @contextmanager
 def open_contents(path: StrPath) -> Iterator[Contents]:
     """However slowly the sheet is read, it holds up no writer of the run."""
     with RunFile(checked_path(path, "path")) as file:
         with file.frozen():
             header = file.header()
-            run = RunStream.from_file(file, header)
-        yield Contents(trials_sheet(run, header), lambda: run.finished, lambda: _bias(run))
+            if header.kind in _OF_SOLUTIONS:
+                with explained(file.path):
+                    contents = _OF_SOLUTIONS[header.kind](file, header)
+            else:
+                run = RunStream.from_file(file, header)
+                contents = Contents(trials_sheet(run, header), lambda: run.finished, lambda: _bias(run))
+        yield contents
 
 
 @overload
@@ -69,7 +104,8 @@ def export(path: StrPath, *, out: StrPath) -> ExportResult: ...
 def export(path: StrPath, *, out: StrPath | None = None) -> Run | ExportResult:
     """The finished trials in a run file, as NumPy columns. They are a fair sample only if `complete`.
 
-    With `out`, a name that ends in .csv or .parquet, they go to that file instead, in bounded memory.
+    With `out`, a name that ends in .csv or .parquet, they go to that file instead, in bounded memory. So do
+    the solutions in a file of `solve` or `survey`, as k, x, y and z.
     """
     source = checked_path(path, "path")
     if out is None:

@@ -16,6 +16,10 @@ from gpu_cubes.engine.cuda import BareCard
 from gpu_cubes.engine.golden import GoldenCase, golden_cases
 from gpu_cubes.engine.hardware import usable_threads
 from gpu_cubes.engine.reference import ReferenceBackend
+from gpu_cubes.lattice import reference
+from gpu_cubes.lattice.cuda import CardSearch
+from gpu_cubes.lattice.known import RECORDS, KnownAnswer
+from gpu_cubes.lattice.scan import SearchStrip, on_cpu
 
 
 class Place(NamedTuple):
@@ -96,7 +100,25 @@ def divisors(place: Place) -> Iterator[Case]:
         yield Case(f"solve-{k}", partial(_scan_finds, k, (d - 50, d + 50), (0, abs(z)), [(x, y, z)]))
 
 
-METHODS = (chains, arithmetic, divisors)
+def _walk_finds(known: KnownAnswer, place: Place, walked: bool) -> bool:
+    search: SearchStrip = on_cpu
+    if place.device is not None:
+        search = CardSearch(open_card(place.device)).search_strip
+    elif place.backend == "reference":
+        return known.passes_on(reference.search_strip, tiles=10)
+    if walked:
+        return known.passes_on(search)
+    return known.passes_on(lambda strip, stopped: search(strip._replace(tolerances=None), stopped))
+
+
+def lattice(place: Place) -> Iterator[Case]:
+    for known in RECORDS:
+        yield Case(known.name, partial(_walk_finds, known, place, walked=True))
+    if place.backend == "cpu":
+        yield Case("survey-every-tile", partial(_walk_finds, RECORDS[0], place, walked=False))
+
+
+METHODS = (chains, arithmetic, divisors, lattice)
 
 
 def cases_for(place: Place) -> list[Case]:

@@ -14,6 +14,7 @@ from gpu_cubes.runs.table import stored_job
 
 if TYPE_CHECKING:
     from gpu_cubes.api.solve import SolveResult
+    from gpu_cubes.api.survey import SurveyResult
 
 
 def resume(
@@ -29,10 +30,10 @@ def resume(
     on_solution: Callable[[Solution], None] | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
-) -> "TrialsResult | SearchResult | SolveResult":
-    """Continue a `trials`, `search` or `solve` run as it was set up. A larger `trials` extends a batch.
+) -> "TrialsResult | SearchResult | SolveResult | SurveyResult":
+    """Continue a run of any kind as it was set up. A larger `trials` extends a batch.
 
-    `on_solution` is called only by a run of `solve`.
+    `on_solution` is called only by a run of `solve` or `survey`.
     """
     how: dict[str, Any] = {"threads": threads, "time_limit": time_limit, "progress": progress, "stop": stop}
     cluster = {"scheduler": scheduler, "workers": workers}
@@ -40,7 +41,7 @@ def resume(
         header = file.header()
         if trials is not None and header.kind != "trials":
             raise InputError(f"{file.path} holds a run of `{header.kind}`, which has no trials to extend")
-        if header.kind != "solve":
+        if header.kind not in ("solve", "survey"):
             job, requested = stored_job(file, header)
     if header.kind == "solve":
         from gpu_cubes.api.solve import resume_solve
@@ -48,13 +49,17 @@ def resume(
         if backend not in ("auto", "cpu") or device is not None:
             raise InputError("solve runs on the CPU only")
         return resume_solve(path, on_solution=on_solution, **how, **cluster)
+    if header.kind == "survey":
+        from gpu_cubes.api.survey import resume_survey
+
+        return resume_survey(path, on_solution=on_solution, backend=backend, device=device, **how, **cluster)
     box = job.problem.box
     how |= {"algorithm": job.algorithm, "x": box.x, "y": box.y, "seed": job.seed, "out": path}
     how |= {"max_evaluations": job.max_evaluations, "backend": backend, "device": device}
     if header.kind == "trials":
         return run_trials(job.problem.k, requested if trials is None else trials, **how, **cluster)
     if scheduler is not None or workers is not None:
-        raise InputError("search runs on one machine; only trials and solve can use a cluster")
+        raise InputError("search runs on one machine; only trials, solve and survey can use a cluster")
     with explained(file.path):
         count = header.settings["count"]
     return search(job.problem.k, chains=requested, count=count, **how)

@@ -1,12 +1,10 @@
 """`solve`: every solution up to a bound, by the divisor method."""
 
-import math
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.exhaustive import Search, Status
@@ -14,10 +12,9 @@ from gpu_cubes.divisors.arithmetic import exact_cbrt
 from gpu_cubes.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
 from gpu_cubes.divisors.plan import Plan
 from gpu_cubes.divisors.sweep import DivisorScanner
-from gpu_cubes.engine.control import Control, Progress, StoppedError
+from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.engine.sitting import Effort, Sitting
-from gpu_cubes.engine.workers import open_workers
 from gpu_cubes.errors import InputError
 from gpu_cubes.numerals import integer, interval
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k

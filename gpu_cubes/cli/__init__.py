@@ -22,6 +22,7 @@ COMMANDS = (
     "export",
     "verify",
     "solve",
+    "survey",
     "analyze",
     "landscape",
     "reproduce",

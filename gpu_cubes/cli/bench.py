@@ -43,6 +43,9 @@ def _print(result: "BenchResult") -> None:
                 )
             table.add_section()
         console().print(table)
+    for tiles in result.survey:
+        speed = f"{rate(tiles.tiles_per_second)} tiles/s at height 10^14, spread {tiles.spread:.0%}"
+        click.echo(f"survey on {tiles.backend} ({result.hardware[tiles.backend]}): {speed}")
     click.echo(
         "Interrupted."
         if result.interrupted
@@ -52,7 +55,11 @@ def _print(result: "BenchResult") -> None:
 
 @click.command("bench", short_help="Measure throughput per chain on this machine.")
 @click.option(
-    "-a", "--algorithm", metavar="|".join(ALGORITHMS), multiple=True, help="Repeatable.  [default: all]"
+    "-a",
+    "--algorithm",
+    metavar="|".join([*ALGORITHMS, "survey"]),
+    multiple=True,
+    help="Repeatable.  [default: all]",
 )
 @click.option("--range", metavar="N", help="The box, as R4, 10000 or 1e4.  [default: R4]")
 @click.option("--repeats", metavar="N", default="3", show_default=True, help="Timings of 0.1 s at each size.")

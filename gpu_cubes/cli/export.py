@@ -5,11 +5,11 @@ import click
 from gpu_cubes.cli.terminal import notice, plural, terminated_as_interrupt
 
 
-@click.command("export", short_help="Write a run file's trials as CSV or Parquet.")
+@click.command("export", short_help="Write a run file's trials or solutions as CSV or Parquet.")
 @click.argument("file")
 @click.option("--out", metavar="FILE", help="A .csv or .parquet file to write.  [default: print CSV]")
 def command(file: str, out: str | None) -> None:
-    """Write the finished trials in FILE as a table, in trial order.
+    """Write the finished trials in FILE as a table, in trial order; or its solutions, as k,x,y,z.
 
     x, y and z are empty where a trial was censored. seconds is its evaluations over the run's throughput.
     Parquet also keeps the run's settings, so `analyze` reads it as it does FILE.

@@ -72,12 +72,16 @@ backend = click.option(
     help="Where to compute.",
 )
 threads = click.option("--threads", metavar="N", help="CPU threads.  [default: all usable cores]")
-device = click.option("--device", metavar="N", help="The CUDA card; trials also takes 'all'.")
+device = click.option("--device", metavar="N", help="The CUDA card; trials and survey also take 'all'.")
 cluster = together(
     click.option(
         "--scheduler", metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers."
     ),
     click.option("--workers", metavar="N", help="Spread the work over N local Dask workers."),
+)
+exhaustive = together(
+    click.option("--first", is_flag=True, help="Stop at the first solution."),
+    click.option("--primitive", is_flag=True, help="Keep only solutions with no common factor."),
 )
 time_limit = click.option("--time-limit", metavar="SECONDS", help="Stop after this long, start-up apart.")
 out = click.option("--out", metavar="FILE", help="The run file. If it exists, the run carries on.")

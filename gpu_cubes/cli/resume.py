@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from gpu_cubes.cli import options, search, solve, trials
+from gpu_cubes.cli import options, search, solve, survey, trials
 from gpu_cubes.cli.terminal import supervised
 
 
@@ -16,12 +16,18 @@ def command(file: str, as_json: bool, **given: Any) -> int:
     """Carry on the run in FILE with its stored settings, on any back end. A finished run is just shown."""
     from gpu_cubes.api.resume import resume
     from gpu_cubes.api.search import SearchResult
+    from gpu_cubes.api.survey import SurveyResult
     from gpu_cubes.api.trials import TrialsResult
+    from gpu_cubes.runs.file import RunFile, checked_path
 
+    with RunFile(checked_path(file, "path")) as run:
+        announce = survey.Announcer(has_file=True) if run.header().kind == "survey" else solve.announce
     with supervised() as supervision:
-        result = resume(file, on_solution=None if as_json else solve.announce, **given, **supervision)
+        result = resume(file, on_solution=None if as_json else announce, **given, **supervision)
     if isinstance(result, TrialsResult):
         return trials.report(result, as_json)
     if isinstance(result, SearchResult):
         return search.report(result, as_json)
+    if isinstance(result, SurveyResult):
+        return survey.report(result, as_json)
     return solve.report(result, as_json)

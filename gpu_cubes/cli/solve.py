@@ -74,8 +74,7 @@ def report(result: "SolveResult", as_json: bool) -> int:
     "--bound", metavar="B", required=True, help="The most that the smallest of |x|, |y|, |z| may be."
 )
 @click.option("--d", metavar="LO:HI", help="Search only these d = |x + y|, ends included.")
-@click.option("--first", is_flag=True, help="Stop at the first solution.")
-@click.option("--primitive", is_flag=True, help="Keep only solutions with no common factor.")
+@options.exhaustive
 @options.together(options.time_limit, options.out, options.threads, options.cluster, options.as_json)
 def command(k: str, as_json: bool, **given: Any) -> int:
     """Find every x³ + y³ + z³ = K with |x| ≥ |y| ≥ |z| and |z| ≤ B, or prove that there is none.

@@ -42,7 +42,9 @@ class Variant:
     def source(self) -> str:
         """One text, because CuPy's cache would miss a change to an included file."""
         parts = ("rng", "energy", "lanes", *_NEEDS.get(self.family, ()), self.family)
-        return "".join([*(f"#define {name} {value}\n" for name, value in self.switches), *map(kernel_text, parts)])
+        return "".join(
+            [*(f"#define {name} {value}\n" for name, value in self.switches), *map(kernel_text, parts)]
+        )
 
     def __str__(self) -> str:
         return " ".join([self.family, *(f"{name}={value}" for name, value in self.switches)])

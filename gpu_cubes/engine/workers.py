@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gpu_cubes.engine.control import POLL_SECONDS, Control, StoppedError
@@ -120,6 +121,14 @@ def worker_threads(client: Any) -> dict[str, int]:
     raise BackendUnavailableError(_LOST)
 
 
+def on_each_worker(client: Any, function: Callable[..., Any], *arguments: Any) -> list[Any]:
+    tasks = [
+        client.submit(function, *arguments, pure=False, workers=[worker], allow_other_workers=True)
+        for worker in worker_threads(client)
+    ]
+    return client.gather(tasks)
+
+
 @contextmanager
 def connect(placement: Placement, control: Control) -> Iterator[Any]:
     """A Dask client with at least one worker. A caller's own client is left open."""
@@ -148,6 +157,8 @@ class Workers:
     """How many tasks can run at once now."""
     backend: str
     hardware: str
+    on_each: Callable[..., list[Any]] | None = None
+    """On a cluster: call a function, with arguments, once for each worker."""
 
 
 @contextmanager
@@ -159,7 +170,13 @@ def open_workers(placement: Placement, control: Control) -> Iterator[Workers]:
             executor = client.get_executor(pure=False)
             stack.callback(executor.shutdown, wait=False)
             hardware = f"{len(worker_threads(client))} Dask workers"
-            yield Workers(executor, lambda: max(1, sum(worker_threads(client).values())), "dask", hardware)
+            yield Workers(
+                executor,
+                lambda: max(1, sum(worker_threads(client).values())),
+                "dask",
+                hardware,
+                partial(on_each_worker, client),
+            )
         else:
             count = placement.threads or usable_threads()
             executor = ThreadPoolExecutor(count, "gpu-cubes")

@@ -8,7 +8,6 @@ from gpu_cubes.lattice.outcome import Outcome, triples_from_words
 from gpu_cubes.lattice.strips import Strip
 
 
-
 def search_strip(strip: Strip) -> Outcome:
     record, room = strip.record()[0], np.array([1 << 17, 1 << 10])
     while True:

@@ -98,7 +98,9 @@ class Plan:
     def searched(self, frontier: Frontier) -> tuple[Cell, ...]:
         """The cells that lie wholly behind a frontier."""
         band, ratio, k, _ = frontier
-        cells = [self.cell._replace(height=(self.cell.height[0], band[0] - 1))] * (band[0] > self.cell.height[0])
+        cells = []
+        if band[0] > self.cell.height[0]:
+            cells.append(self.cell._replace(height=(self.cell.height[0], band[0] - 1)))
         if k is not None and k > self.cell.k[0]:
             cells.append(Cell((self.cell.k[0], k - 1), band, self.cell.slice))
         if ratio > self.cell.slice[0]:
@@ -146,19 +148,22 @@ class Plan:
         tops = [top for top in self._tops if top >= low]
         if not tops:
             return Frontier((low, low), first)
-        # Divisors start afresh for each band, so theirs are tall: the lowest takes all that is cheap.
         for top in reversed(tops):
-            cost = _cost_by_divisors(self.cell._replace(height=(low, top)))
-            is_short = top <= 20 * low or top == tops[0] or cost < 2 * _cost_by_divisors(self.cell._replace(height=(low, low)))
-            if is_short and cost < math.inf and cost < self._cost_by_ratio(low, top):
+            if self._suits_divisors(low, top, is_next=top == tops[0]):
                 return Frontier((low, top), first, self.cell.k[0])
         count = self.cell.k[1] - self.cell.k[0] + 1
         on_one_ratio = min(count / low**2, low, self.cell.most_k ** (1 / 3))  # for each height
         return Frontier((low, min(tops[0], low + int(_MOST_ON_ONE_RATIO / on_one_ratio))), first)
 
-    def _cost_by_ratio(self, low: int, high: int) -> float:
+    def _suits_divisors(self, low: int, high: int, is_next: bool) -> bool:
+        """They start afresh for each band, so theirs may be taller: up to 20 times, or while that is cheap."""
+        cost = _cost_by_divisors(self.cell._replace(height=(low, high)))
+        is_cheap = cost < 2 * _cost_by_divisors(self.cell._replace(height=(low, low)))
+        if cost == math.inf or not (is_next or is_cheap or high <= 20 * low):
+            return False
         tops = [top for top in self._tops if low <= top <= high]
-        return sum(map(self._cost_of_band, zip([low, *(top + 1 for top in tops)], tops, strict=False)))
+        bands = zip([low, *(top + 1 for top in tops)], tops, strict=False)
+        return cost < sum(map(self._cost_of_band, bands))
 
     def _by_ratio(self, frontier: Frontier, pace: float) -> Iterator[tuple[Piece, Frontier | None]]:
         rest = Cell(self.cell.k, frontier.band, (frontier.ratio, self.cell.slice[1]))
@@ -207,8 +212,8 @@ def _stretches(cell: Cell, growth: float) -> Iterator[Cell]:
     shortest = cell.height[1] ** (-1 / 3) / 4 if is_tiled(cell) else 1 / 8
     while low < high:
         start = max(float(low), least)
-        end = max(start * growth, start + shortest)
-        end = high if end >= most else min(high, _rounded_up(end, end - start))
+        step = max(start * (growth - 1), shortest)
+        end = high if start + step >= most else min(high, _rounded_up(start + step, step))
         yield cell._replace(slice=(low, end))
         low = end
 

@@ -58,7 +58,10 @@ def _on_line(start: Row, step: Row, low: int, high: int, least_k: int, most_k: i
     a, b, c = (own + t * others for own, others in zip(start[3:], step[3:], strict=True))
     x, y, z = step[3:]
     slope, curvature = 3 * (a * a * x + b * b * y - c * c * z), 3 * (a * x * x + b * y * y - c * z * z)
-    value, spread = abs(_form(a, b, c)), half * (abs(slope) + half * (abs(curvature) + half * abs(_form(x, y, z))))
+    value, spread = (
+        abs(_form(a, b, c)),
+        half * (abs(slope) + half * (abs(curvature) + half * abs(_form(x, y, z)))),
+    )
     if low <= high and value - spread <= most_k and value + spread >= least_k:
         if least_k <= value <= most_k:
             yield a, b, c
@@ -74,7 +77,7 @@ def _between(middle: int, reach: int, scale: int) -> range:
 
 
 def search_tile(strip: Strip, tile: int, triples: list[Triple]) -> tuple[list[Triple], list[Triple]]:
-    """The triples in the tile's box whose form is in range, and a short basis. `triples` is any basis of Z³."""
+    """The triples in the tile's box whose form is in range, and a short basis made from any other."""
     box, x = strip.box, (strip.centre + tile * strip.step) * ONE >> RATIO_BITS
     y = _cube_root(ONE**3 - x**3)
     slope = -x * x * ONE // (y * y)

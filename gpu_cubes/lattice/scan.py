@@ -18,7 +18,9 @@ def on_cpu(strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
     return search_strip(strip)
 
 
-def scan_tiles(cell: Cell, search_strip: SearchStrip, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
+def scan_tiles(
+    cell: Cell, search_strip: SearchStrip, stopped: Callable[[], bool] = bool
+) -> list[Solution] | None:
     """The cell's solutions, or None if `stopped` said so before the end."""
     triples: list[Triple] = []
     for strip in strips(cell):

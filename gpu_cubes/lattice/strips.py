@@ -50,7 +50,7 @@ STRIP = np.dtype(
 
 
 class Box(NamedTuple):
-    """Every solution in a tile has c, s = a - X·c and e = Y·c + Y'·s - b within these halves of the middles."""
+    """A tile's solutions have c, s = a - X·c and e = Y·c + Y'·s - b within these halves of the middles."""
 
     c_middle: float
     c_half: float
@@ -81,7 +81,9 @@ class Tolerances(NamedTuple):
     @property
     def flagged(self) -> float:
         """About what share of the tiles the walk will flag."""
-        near = WALKED_VOLUME / 16 * (self.curve_tolerance + self.k_tolerance / 2 * math.log(2 / self.lowest_w))
+        near = (
+            WALKED_VOLUME / 16 * (self.curve_tolerance + self.k_tolerance / 2 * math.log(2 / self.lowest_w))
+        )
         blind = (self.curve_tolerance + self.k_tolerance / self.lowest_w) / 0.015
         return min(1.0, near + blind**2 + self.slack**2)
 
@@ -104,7 +106,13 @@ class Strip(NamedTuple):
         """An array of one STRIP."""
         words = [(value >> shift) % 2**64 for value in (self.centre, self.step) for shift in (0, 64)]
         leg, *tolerances = self.tolerances or (0, 0.0, 0.0, 0.0, 0.0)
-        integers = *np.array(words, np.uint64).view(np.int64), self.tiles, self.cell.least_k, self.cell.most_k, leg
+        integers = (
+            *np.array(words, np.uint64).view(np.int64),
+            self.tiles,
+            self.cell.least_k,
+            self.cell.most_k,
+            leg,
+        )
         shape = float(self.cell.height[1]), self.step / 2**RATIO_BITS
         return np.array([(*integers, *shape, *self.box, *tolerances)], STRIP)
 

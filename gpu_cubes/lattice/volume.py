@@ -4,12 +4,13 @@ Averaged over many k, the densities modulo primes cancel out.
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from gpu_cubes.lattice.cell import Cell
 
-LAST_RATIO = 2 ** (-1 / 3)
+LAST_RATIO = Fraction(2 ** (-1 / 3))
 """Where |z| = |y| on the curve. Only solutions of low height lie beyond it."""
 
 
@@ -20,7 +21,8 @@ def _midpoints(low: float, high: float, count: int) -> np.ndarray:
 def curve_measure(cell: Cell) -> float:
     """The solutions for one k and a unit of ln(height), far out: ∫ 2/(3Y²) dX over the slice."""
     low, high = (min(end, LAST_RATIO) for end in cell.slice)
-    return float(high - low) * float(np.mean(2 / (3 * np.cbrt(1 - _midpoints(float(low), float(high), 64) ** 3) ** 2)))
+    y = np.cbrt(1 - _midpoints(float(low), float(high), 64) ** 3)
+    return float(high - low) * float(np.mean(2 / (3 * y**2)))
 
 
 def expected_solutions(cell: Cell) -> float:

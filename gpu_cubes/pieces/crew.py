@@ -30,7 +30,7 @@ class Crew(Generic[Piece]):
     def __init__(self, scanner: Scanner[Piece], workers: Workers, placement: Placement) -> None:
         self.scanner, self.slots = scanner, workers.slots
         self._executor, self._is_remote = workers.executor, workers.backend == "dask"
-        self._placement = replace(placement, scheduler=None, workers=None)
+        self._placement = replace(placement, scheduler=None)
         self._errors = remote_errors if self._is_remote else nullcontext
         self.backend, self.hardware = workers.backend, workers.hardware
         if workers.on_each:

@@ -42,7 +42,7 @@ class Plan(Protocol[Piece, Frontier]):
 
 
 class Scanner(Protocol[AnyPiece]):
-    """It is sent to workers, so it is small and keeps no state. A placement here names one process's device."""
+    """It is sent to workers, so it is small and keeps no state. A placement here is one process's."""
 
     def open(self, placement: Placement) -> Device:
         """Start the device, or say why it cannot be used."""
@@ -50,7 +50,9 @@ class Scanner(Protocol[AnyPiece]):
     def preparation(self, piece: AnyPiece, placement: Placement) -> Callable[[], None] | None:
         """What must be compiled before this piece. Equal ones are done once."""
 
-    def scan(self, piece: AnyPiece, placement: Placement, stopped: Callable[[], bool]) -> list[Solution] | None:
+    def scan(
+        self, piece: AnyPiece, placement: Placement, stopped: Callable[[], bool]
+    ) -> list[Solution] | None:
         """The piece's solutions, or None if `stopped` said so before the end."""
 
     def holds(self, piece: AnyPiece, solution: Solution) -> bool:

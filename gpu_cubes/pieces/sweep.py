@@ -37,7 +37,9 @@ def sweep(
                 slots, counted = crew.slots(), control.seconds
             while waiting and len(in_flight) < _PIECES_A_SLOT * slots:
                 if (preparation := crew.preparation(waiting[0])) not in prepared:
-                    if in_flight or not preparation:  # what is in flight may end the search, with no compiling
+                    if (
+                        in_flight or not preparation
+                    ):  # what is in flight may end the search, with no compiling
                         break
                     control.set_up(preparation)
                     prepared.add(preparation)

@@ -1,17 +1,14 @@
 """The report: one HTML page that needs no other file and runs no script."""
 
-import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import jinja2
-
-from gpu_cubes._version import __version__
-from gpu_cubes.report import paper, text
+from gpu_cubes.report import paper
 from gpu_cubes.report.analysis import RunAnalysis
 from gpu_cubes.report.drawing import Plot
 from gpu_cubes.report.findings import Finding
 from gpu_cubes.report.formats import Table
+from gpu_cubes.report.templates import render, svg_source
 
 
 @dataclass(frozen=True)
@@ -64,17 +61,7 @@ def page(
     commands: Sequence[str],
 ) -> str:
     """`images` holds each figure as SVG."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("gpu_cubes.report", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"duration": text.duration, "number": text.number}
-    sources = {
-        plot: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}" for plot, svg in images.items()
-    }
+    sources = {plot: svg_source(svg) for plot, svg in images.items()}
     sections = [
         (
             section,
@@ -83,7 +70,8 @@ def page(
         )
         for section in _SECTIONS
     ]
-    return environment.get_template("page.html").render(
+    return render(
+        "page.html",
         title=title,
         runs=runs,
         trials=sum(run.sample.trials for run in runs),
@@ -94,5 +82,4 @@ def page(
         sources=sources,
         commands=commands,
         citation=paper.CITATION,
-        version=__version__,
     )

@@ -22,7 +22,7 @@ from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.errors import InputError, RunFileError
 from gpu_cubes.lanes import Lanes, word_count
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs import blocks, trial_table
+from gpu_cubes.runs import blocks, solution_table, trial_table
 from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, PACKED_FORMAT
 
 StrPath = str | os.PathLike[str]
@@ -211,6 +211,10 @@ class RunFile:
         with explained(self.path):
             rows = self._database.execute("SELECT x, y, z FROM solutions ORDER BY rowid").fetchall()
             return [Solution(*map(int, row)) for row in rows]
+
+    def survey_solutions(self, count: int, *, in_order: bool = False) -> Iterator[list[Solution]]:
+        with explained(self.path):
+            yield from solution_table.read(self._database, count, in_order=in_order)
 
 
 def checked_path(path: StrPath, name: str = "out") -> Path:

@@ -2,7 +2,7 @@
 
 APPLICATION_ID = int.from_bytes(b"CUBE")
 TABLE_FORMAT, PACKED_FORMAT = 1, 2
-"""They differ only in how they hold trials. A file has the first that suits its run."""
+"""The second packs its trials, and can hold a survey. A file has the first that suits its run."""
 FORMAT_VERSION = PACKED_FORMAT
 MOST_IN_TABLE = 10**6
 """A batch of more trials than this is packed."""
@@ -15,6 +15,12 @@ BLOCKS = """CREATE TABLE blocks (
         data   BLOB NOT NULL
     )"""
 """In format 2, this takes the place of `trials`."""
+
+SURVEY = """CREATE TABLE survey (
+        k INTEGER NOT NULL,
+        x TEXT NOT NULL, y TEXT NOT NULL, z TEXT NOT NULL  -- decimal, as they can pass 64 bits
+    )"""
+"""Only in the file of a survey, which has format 2."""
 
 TABLES = (
     """CREATE TABLE run (

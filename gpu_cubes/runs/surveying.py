@@ -10,7 +10,7 @@ from gpu_cubes.lattice.census import Census
 from gpu_cubes.lattice.plan import Frontier, Plan
 from gpu_cubes.numerals import decimal_text
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.file import RunFile, StrPath, explained
+from gpu_cubes.runs.file import RunFile, StrPath
 from gpu_cubes.runs.ledger import BaseLedger, read_settings
 from gpu_cubes.runs.writer import RunWriter
 
@@ -30,9 +30,8 @@ def stored_settings(path: StrPath) -> dict[str, Any]:
     return settings
 
 
-def stored_count(file: RunFile, state: dict[str, Any]) -> int:
-    with explained(file.path):
-        return operator.index(state["solutions"]) if state else 0
+def stored_count(state: dict[str, Any]) -> int:
+    return operator.index(state["solutions"]) if state else 0
 
 
 def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
@@ -44,13 +43,7 @@ def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
 class SurveyLedger(BaseLedger[Frontier]):
     """Only the height may grow."""
 
-    def __init__(
-        self,
-        plan: Plan,
-        settings: dict[str, Any],
-        writer: RunWriter | None,
-        keep: bool
-    ) -> None:
+    def __init__(self, plan: Plan, settings: dict[str, Any], writer: RunWriter | None, keep: bool) -> None:
         self._plan = plan
         self.census = Census(plan.cell.k)
         self.kept: list[Solution] | None = [] if keep and not writer else None
@@ -59,7 +52,7 @@ class SurveyLedger(BaseLedger[Frontier]):
     def _restore(self, file: RunFile, state: dict[str, Any]) -> None:
         if state:
             self.frontier = self._plan.continued(Frontier.from_state(state))
-        for block in file.survey_solutions(stored_count(file, state)):
+        for block in file.survey_solutions(stored_count(state)):
             if not all(map(self._plan.cell.holds, block)):
                 raise ValueError("it holds a false solution")
             self._take(block)

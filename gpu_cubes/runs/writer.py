@@ -15,7 +15,7 @@ from gpu_cubes.engine.sitting import Sitting
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.lanes import Lanes
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs import blocks, schema, trial_table
+from gpu_cubes.runs import blocks, schema, solution_table, trial_table
 from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
 
 BRIEF_WAIT_SECONDS = 0.05
@@ -41,6 +41,7 @@ class RunWriter:
         self.is_packed = False
         self._database: sqlite3.Connection | None = None
         self._sitting: int | None = None
+        self._kind: str | None = None
         self._cleanup = contextlib.ExitStack()
         with contextlib.ExitStack() as cleanup:
             self._lock(cleanup)
@@ -127,6 +128,10 @@ class RunWriter:
                 for table in schema.TABLES:
                     database.execute(table)
                 database.execute("INSERT INTO run VALUES (?, '{}', '{}')", (kind,))
+                if kind == "survey":
+                    _pack_table(database)
+                    database.execute(schema.SURVEY)
+            self._kind = kind
             # A table that is already larger is from before format 2, and stays as its readers expect it.
             outgrown = (
                 kind == "trials" and (self.stored("trials") or 0) <= schema.MOST_IN_TABLE < settings["trials"]
@@ -164,8 +169,11 @@ class RunWriter:
                     if lanes is not None:
                         database.execute("DELETE FROM chains")
                         database.executemany("INSERT INTO chains VALUES (NULL, ?, ?, ?, ?)", _parts(lanes))
-                    found = (tuple(map(str, solution)) for solution in solutions)
-                    database.executemany("INSERT OR IGNORE INTO solutions VALUES (?, ?, ?)", found)
+                    if self._kind == "survey":
+                        solution_table.insert(database, solutions)
+                    else:
+                        found = (tuple(map(str, solution)) for solution in solutions)
+                        database.executemany("INSERT OR IGNORE INTO solutions VALUES (?, ?, ?)", found)
                     if state is not None:
                         database.execute("UPDATE run SET state = ?", (json.dumps(state),))
             except sqlite3.OperationalError as error:

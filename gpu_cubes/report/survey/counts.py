@@ -71,5 +71,7 @@ def count_solutions(cell: Cell, complete_to: int, solutions: Iterable[Solution])
     for band in _decades(cell.height[0], complete_to) if any(has_prediction) else ():
         expected, decade = weights * _volumes(cell._replace(height=band), sizes), len(str(band[1] - 1))
         predicted += expected
-        decades.append(Decade(band, by_decade[decade], compared_by_decade[decade], float(np.nansum(expected))))
+        decades.append(
+            Decade(band, by_decade[decade], compared_by_decade[decade], float(np.nansum(expected)))
+        )
     return Counts(np.array(found), smallest, np.array(compared), predicted, decades)

@@ -18,7 +18,9 @@ def plots(counts: Counts) -> list[Plot]:
     if not any(decade.predicted for decade in counts.decades):
         return []
     return [
-        Plot("decades", "Solutions in each decade of height, found and predicted", partial(_by_decade, counts)),
+        Plot(
+            "decades", "Solutions in each decade of height, found and predicted", partial(_by_decade, counts)
+        ),
         Plot("each-k", "Solutions found against solutions predicted, for each k", partial(_by_k, counts)),
     ]
 
@@ -29,11 +31,13 @@ def _by_decade(counts: Counts, figure: Figure) -> None:
     predicted = np.array([decade.predicted for decade in counts.decades])
     found = [decade.compared for decade in counts.decades]
     axes.bar(tops - 0.5, found, 0.86, color=COLOURS["sa"], alpha=0.75, label="Found")
-    style = {"color": INK, "capsize": 2, "linewidth": 1, "label": "Predicted, ± 2√n"}
-    axes.errorbar(tops - 0.5, predicted, 2 * np.sqrt(predicted), fmt="o", **style)
+    spread = 2 * np.sqrt(predicted)
+    axes.errorbar(tops - 0.5, predicted, spread, fmt="o", color=INK, linewidth=1, label="Predicted, ± 2√n")
     finish(axes, "By decade", "Height", "Solutions")
     axes.set_xticks(range(tops[0] - 1, tops[-1] + 1, math.ceil(len(tops) / 11)))
-    axes.xaxis.set_major_formatter(ticker.FuncFormatter(lambda at, _: "10" + str(round(at)).translate(_SUPERSCRIPTS)))
+    axes.xaxis.set_major_formatter(
+        ticker.FuncFormatter(lambda at, _: "10" + str(round(at)).translate(_SUPERSCRIPTS))
+    )
     axes.set_ylim(0, 1.2 * axes.get_ylim()[1])
     legend(axes, loc="upper center", ncols=2)
 

@@ -36,7 +36,12 @@ def _lines(result: "SurveyResult", counts: Counts) -> list[str]:
 
 def _command(result: "SurveyResult") -> str:
     lowest, highest = result.height
-    words = ["survey", "{}:{}".format(*result.k), "--height", f"{lowest}:{highest}" if lowest > 1 else highest]
+    words = [
+        "survey",
+        "{}:{}".format(*result.k),
+        "--height",
+        f"{lowest}:{highest}" if lowest > 1 else highest,
+    ]
     if result.slice != (0, 1):
         words += ["--slice", ":".join(map(decimal_text, result.slice))]
     return command(*words, *["--first"] * result.first, *["--primitive"] * result.primitive)

@@ -1,0 +1,57 @@
+"""How many tiles a second a back end gets through, with its restarts and its exact searches."""
+
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from gpu_cubes.engine.control import Control, StoppedError
+from gpu_cubes.engine.hardware import usable_threads
+from gpu_cubes.engine.selection import Placement
+from gpu_cubes.lattice.cell import Cell
+from gpu_cubes.lattice.scanner import SurveyScanner, tile_search
+from gpu_cubes.lattice.strips import STEP_COST, strips
+
+CELL = Cell((1, 999), (5 * 10**12, 10**14), (Fraction("0.4"), Fraction("0.5")))
+SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class TileRate:
+    backend: str
+    repeats: tuple[float, ...]
+    """Tiles a second, each time."""
+
+    @property
+    def tiles_per_second(self) -> float:
+        return statistics.median(self.repeats)
+
+    @property
+    def spread(self) -> float:
+        return (max(self.repeats) - min(self.repeats)) / self.tiles_per_second
+
+    def as_dict(self) -> dict[str, Any]:
+        derived = {"tiles_per_second": self.tiles_per_second, "spread": self.spread}
+        return asdict(self) | {"repeats": list(self.repeats)} | derived
+
+
+def measure_tiles(placement: Placement, repeats: int, control: Control) -> TileRate:
+    device = control.set_up(lambda: SurveyScanner().open(placement))
+    search, strip = tile_search(placement), next(strips(CELL))
+    control.set_up(lambda: search(strip.part(0, 1), bool))
+    threads = 1 if device.backend == "reference" else placement.threads or usable_threads()
+    size, rates = round(SECONDS * 1e9 / STEP_COST * device.pace), []
+    with ThreadPoolExecutor(threads) as pool:
+        for repeat in range(repeats):
+            parts = [
+                strip.part((repeat * threads + thread) * size % strip.tiles, size)
+                for thread in range(threads)
+            ]
+            began = time.perf_counter()
+            list(pool.map(lambda part: search(part, lambda: bool(control.halt)), parts))
+            if control.halt:
+                raise StoppedError
+            rates.append(sum(part.tiles for part in parts) / (time.perf_counter() - began))
+    return TileRate(device.backend, tuple(rates))
