@@ -1,9 +1,10 @@
 """Where to compute: the caller's choices, checked, and the back end that they come to."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from gpu_cubes.cuda.installation import gist, has_cupy
 from gpu_cubes.engine.backend import Backend
@@ -11,6 +12,8 @@ from gpu_cubes.engine.hardware import usable_threads
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
 from gpu_cubes.numerals import integer, shown
 from gpu_cubes.problem import Whole
+
+T = TypeVar("T")
 
 BACKENDS = ("auto", "cpu", "cuda", "reference")
 MAX_THREADS = 4096
@@ -89,6 +92,19 @@ def card_count() -> int:
     return len(list_cards())
 
 
+def card_or_none(placement: Placement, start: Callable[[], T]) -> T | None:
+    """What `start` makes on a card, or None if the CPU is to do the work. Only `auto` falls back."""
+    if placement.backend == "cuda":
+        return start()
+    if placement.backend == "auto" and has_cupy():
+        try:
+            return start()
+        except Exception as error:  # however a CUDA installation is broken, the CPU can still do the work
+            reason = error if isinstance(error, GpuCubesError) else f"CUDA failed ({gist(error)})"
+            logging.getLogger("gpu_cubes").warning("Using the CPU: %s.", reason)
+    return None
+
+
 def local_backend(placement: Placement) -> Backend:
     """The back end to use in this process. Each is imported only if chosen."""
     if placement.backend == "reference":
@@ -96,12 +112,6 @@ def local_backend(placement: Placement) -> Backend:
 
         return ReferenceBackend()
     threads = placement.threads or usable_threads()
-    if placement.backend == "cuda":
-        return _cuda_backend(placement.device or 0, threads)
-    if placement.backend == "auto" and has_cupy():
-        try:
-            return _cuda_backend(placement.device or 0, threads)
-        except Exception as error:  # however a CUDA installation is broken, the CPU can still do the work
-            reason = error if isinstance(error, GpuCubesError) else f"CUDA failed ({gist(error)})"
-            logging.getLogger("gpu_cubes").warning("Using the CPU: %s.", reason)
-    return _cpu_backend(threads)
+    return card_or_none(placement, lambda: _cuda_backend(placement.device or 0, threads)) or _cpu_backend(
+        threads
+    )

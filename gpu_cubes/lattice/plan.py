@@ -20,7 +20,7 @@ from gpu_cubes.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
 from gpu_cubes.lattice.volume import expected_solutions
 from gpu_cubes.pieces.method import PIECE_COST
 
-LOWEST_TILED = 2000
+LOWEST_TILED = 1001
 """Brute force is done with these heights before the kernels have loaded."""
 _MOST_ON_ONE_RATIO = 10**6
 """Solutions in a band, as no piece can part them."""
@@ -156,7 +156,7 @@ class Plan:
         return Frontier((low, min(tops[0], low + int(_MOST_ON_ONE_RATIO / on_one_ratio))), first)
 
     def _suits_divisors(self, low: int, high: int, is_next: bool) -> bool:
-        """They start afresh for each band, so theirs may be taller: up to 20 times, or while that is cheap."""
+        """They start afresh for each band, so theirs may span a factor of 20, or more if that is cheap."""
         cost = _cost_by_divisors(self.cell._replace(height=(low, high)))
         is_cheap = cost < 2 * _cost_by_divisors(self.cell._replace(height=(low, low)))
         if cost == math.inf or not (is_next or is_cheap or high <= 20 * low):

@@ -1,13 +1,11 @@
 """Whether a method's pieces go to a card."""
 
-import logging
 from collections.abc import Callable
+from concurrent.futures import Future
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from gpu_cubes.cuda.installation import gist, has_cupy
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.errors import GpuCubesError
+from gpu_cubes.engine.selection import Placement, card_or_none
 
 if TYPE_CHECKING:
     from gpu_cubes.cuda.card import Card
@@ -17,25 +15,21 @@ T = TypeVar("T")
 
 def on_card(placement: Placement, start: Callable[["Card"], T]) -> T | None:
     """`start(card)`, which should check a known answer, or None if the CPU is to do the work."""
-    if placement.backend == "cuda":
-        return _started(placement.device or 0, start)
-    if placement.backend == "auto" and has_cupy():
-        return _started_if_possible(placement.device or 0, start)
-    return None
+
+    def started() -> T:
+        from gpu_cubes.cuda.card import open_card
+
+        return _attempt(open_card(placement.device or 0), start).result()
+
+    return card_or_none(placement, started)
 
 
 @cache
-def _started(device: int, start: Callable[["Card"], Any]) -> Any:
-    from gpu_cubes.cuda.card import open_card
-
-    return start(open_card(device))
-
-
-@cache
-def _started_if_possible(device: int, start: Callable[["Card"], Any]) -> Any:
+def _attempt(card: "Card", start: Callable[["Card"], Any]) -> Future[Any]:
+    """A failure is remembered too, as a worker asks again for every piece."""
+    outcome: Future[Any] = Future()
     try:
-        return _started(device, start)
-    except Exception as error:  # however a CUDA installation is broken, the CPU can still do the work
-        reason = error if isinstance(error, GpuCubesError) else f"CUDA failed ({gist(error)})"
-        logging.getLogger("gpu_cubes").warning("Using the CPU: %s.", reason)
-        return None
+        outcome.set_result(start(card))
+    except Exception as error:
+        outcome.set_exception(error)
+    return outcome

@@ -39,6 +39,7 @@ class Crew(Generic[Piece]):
         else:
             devices = [scanner.open(self._placement)]
             self.backend, self.hardware = devices[0].backend, devices[0].card or workers.hardware
+            self._placement = replace(self._placement, backend=self.backend)  # `auto` has made its choice
         self.pace = min((device.pace for device in devices), default=1.0)
 
     def preparation(self, piece: Piece) -> Callable[[], None] | None:

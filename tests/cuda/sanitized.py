@@ -7,6 +7,8 @@ from gpu_cubes.cuda.card import open_card
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.cuda import BareCard
 from gpu_cubes.engine.reference import ReferenceBackend
+from gpu_cubes.lattice.cuda import CardSearch
+from gpu_cubes.lattice.known import RECORDS
 from tests.cuda.double import Machine
 from tests.cuda.jobs import CORNER, PROBLEMS, job_of
 
@@ -25,3 +27,5 @@ if __name__ == "__main__":
             found = run_trials(BareCard(open_card(0), kernel), job, range(count), count // 2 + 1, ticks=5)
             wanted = run_trials(ReferenceBackend(), job, range(count))
             print("agrees" if np.array_equal(found, wanted) else job)  # noqa: T201
+        search = CardSearch(open_card(0)).search_strip
+        print("agrees" if RECORDS[-1].passes_on(search, tiles=6000) else "survey")  # noqa: T201
