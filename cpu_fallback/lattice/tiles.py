@@ -19,6 +19,8 @@ FOUND, GIVEN_UP = 0, 1
 REACH = 1.0 + 2.0**-7
 """The box is ±1, and a measured point may be out by DRIFT."""
 DRIFT = 2.0**-8
+HAIR = 1.0 + 2.0**-40
+"""More than the error in a place's c and s."""
 STRETCH = 32
 """So many points are tested sooner than ruled out."""
 
@@ -32,7 +34,8 @@ def box_scales(strip: Any) -> Point:
 def _record(strip: Any, frame: Frame, triple: Triple, found: Any, counts: Any) -> None:
     """Keep a triple whose form is in range modulo 2^64, unless it is plainly another tile's or trivial."""
     place = place_of(triple, frame)
-    is_inside = 0.0 < place.c <= strip.height * REACH and abs(place.s) <= 0.5 * REACH * strip.width * place.c
+    is_inside = strip.lowest / HAIR <= place.c <= strip.height * HAIR
+    is_inside = is_inside and abs(place.s) <= 0.5 * HAIR * strip.width * place.c
     is_trivial = to_float(triple[1] - triple[2]) == 0.0
     if is_inside and not is_trivial and abs(to_float(cubic_form(triple))) <= strip.most_k:
         if counts[FOUND] < len(found):

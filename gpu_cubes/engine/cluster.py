@@ -22,7 +22,7 @@ from gpu_cubes.engine.backend import RACE_CHAINS
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.pacing import SLICE_SECONDS
 from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.workers import remote_errors, worker_threads
+from gpu_cubes.engine.workers import on_each_worker, remote_errors, worker_threads
 from gpu_cubes.job import RULES_VERSION, Job
 from gpu_cubes.lanes import Lanes, Slice, no_results
 
@@ -189,14 +189,7 @@ class ClusterBackend:
     def _describe_workers(self) -> list[str]:
         """This also refuses a worker with other rules, before any file is made."""
         with remote_errors():
-            task = remote.describe, self._placement, RULES_VERSION
-            workers = worker_threads(self._client)
-            return self._client.gather(
-                [
-                    self._client.submit(*task, pure=False, workers=[each], allow_other_workers=True)
-                    for each in workers
-                ]
-            )
+            return on_each_worker(self._client, remote.describe, self._placement, RULES_VERSION)
 
     def race_chains(self, evaluations_per_step: int) -> int:
         return RACE_CHAINS

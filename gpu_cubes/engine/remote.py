@@ -60,13 +60,21 @@ def _device(placement: Placement, name: Any) -> int | None:
 
 
 @cache
-def _backend_of(worker_name: Any, placement: Placement) -> Backend:
-    return local_backend(Placement(placement.backend, placement.threads, _device(placement, worker_name)))
+def _placement_of(worker_name: Any, placement: Placement) -> Placement:
+    return Placement(placement.backend, placement.threads, _device(placement, worker_name))
+
+
+def own_placement(placement: Placement) -> Placement:
+    """What a run's placement comes to on this worker."""
+    worker = get_worker()
+    return _placement_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))
+
+
+_cached_backend = cache(local_backend)
 
 
 def _backend(placement: Placement) -> Backend:
-    worker = get_worker()
-    return _backend_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))
+    return _cached_backend(own_placement(placement))
 
 
 def require_rules(version: int) -> None:

@@ -62,6 +62,8 @@ class CardSearch:
             outcome = self._card.call(partial(self._launch, part, stopped))
             if stopped():
                 break
+            if outcome is None and part.tiles == 1:
+                outcome = Outcome([], [0], 1)
             if outcome is None:
                 size = math.ceil(part.tiles / 2)
                 continue

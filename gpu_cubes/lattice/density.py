@@ -44,7 +44,7 @@ def _at_each_residue(p: int) -> np.ndarray:
     factors = np.ones(p)
     if p % 3 == 1:
         factors -= 3 / p + _trace(p) / p**2
-        factors[np.unique(np.arange(p) ** 3 % p)] += 9 / p
+        factors[np.arange(p) ** 3 % p] += 9 / p  # once each, however often it is named
     factors[0] = _at_divisor(p)
     return factors
 
@@ -64,18 +64,26 @@ def rough_densities(low: int, high: int) -> np.ndarray:
 
 
 def _are_cubes(k: int, primes: np.ndarray) -> np.ndarray:
-    """Euler's criterion, for primes ≡ 1 (mod 3) below 2^31."""
-    power, base, exponent = np.ones_like(primes), k % primes, primes // 3
-    while exponent.any():
-        power = np.where(exponent & 1, power * base % primes, power)
-        base, exponent = base * base % primes, exponent >> 1
+    """Euler's criterion, for primes ≡ 1 (mod 3) below 2^26. Floats hold their products, and divide faster."""
+    moduli, base, exponent = primes.astype(float), (k % primes).astype(float), primes // 3
+
+    def reduced(values: np.ndarray) -> np.ndarray:
+        return values - np.rint(values / moduli) * moduli
+
+    power = np.ones(len(primes))
+    for bit in range(int(exponent.max()).bit_length()):
+        power = reduced(power * np.where(exponent >> bit & 1, base, 1))
+        base = reduced(base * base)
     return power == 1
 
 
 def fine_density(k: int) -> float:
     """NaN where it is not defined."""
+    rough = float(rough_densities(k, k)[0])
+    if not rough > 0:
+        return rough
     primes = primes_up_to(FINE_PRIMES).astype(np.int64)
     primes = primes[(primes > ROUGH_PRIMES) & (primes % 3 == 1) & (k % primes != 0)]
-    large_divisors = [_at_divisor(p) for p in prime_factors(k or 1) if p > ROUGH_PRIMES]
-    tail = np.prod(1 + np.where(_are_cubes(k, primes), 6, -3) / primes)
-    return float(rough_densities(k, k)[0] * math.prod(large_divisors) * tail)
+    large_divisors = [_at_divisor(p) for p in prime_factors(k) if p > ROUGH_PRIMES]
+    cubes = np.concatenate([_are_cubes(k, block) for block in np.array_split(primes, 64)])  # to fit a cache
+    return rough * math.prod(large_divisors) * float(np.prod(1 + np.where(cubes, 6, -3) / primes))

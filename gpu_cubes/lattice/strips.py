@@ -26,8 +26,8 @@ MOST_SOLUTIONS = 5e4
 """Expected in one tile."""
 WIDEST = 1 / 32
 """So that no tile reaches past X = 0.86, where the kernels' cube root would lose digits."""
-FLATTEST = 2.0**-16
-"""A box is at least this tall for its height, so that floats can still tell its ends apart."""
+FLATTEST = 2.0**-8
+"""A box is at least this tall for its height, so that floats can still place a point in it."""
 DRIFT = 2.0**-10 + 2.0**-16
 """The most that a walk's rounding, and then float32, can move a point."""
 CHECK_ERROR = 2.0**-30
@@ -40,7 +40,7 @@ STRIP = np.dtype(
     [
         *((name, np.int64) for name in ("centre_low", "centre_high", "step_low", "step_high")),
         *((name, np.int64) for name in ("tiles", "least_k", "most_k", "leg")),
-        *((name, np.float64) for name in ("height", "width")),
+        *((name, np.float64) for name in ("lowest", "height", "width")),
         *((name, np.float64) for name in ("c_middle", "c_half", "s_half", "e_middle", "e_half")),
         *((name, np.float64) for name in ("lowest_w", "slack", "curve_tolerance", "k_tolerance")),
     ],
@@ -113,7 +113,7 @@ class Strip(NamedTuple):
             self.cell.most_k,
             leg,
         )
-        shape = float(self.cell.height[1]), self.step / 2**RATIO_BITS
+        shape = *map(float, self.cell.height), self.step / 2**RATIO_BITS
         return np.array([(*integers, *shape, *self.box, *tolerances)], STRIP)
 
 

@@ -49,7 +49,7 @@ def inside(solutions, k, height, ratios=(0, 1)):
 def cell_around(solution, tiles, along, top):
     """About so many tiles, with the solution a share `along` the way, and `top` times its height the most."""
     height, ratio = abs(solution.x), Fraction(abs(solution.z), abs(solution.x))
-    highest = min(10**21, int(height * top))
+    highest = min(10**21, int(height * Fraction(top)))
     width = min(ratio / 8, Fraction(round(7 * tiles / float(ratio) ** (1 / 3)), highest))
     low = ratio - width * Fraction(along)
     return Cell(

@@ -23,7 +23,7 @@ def every_tile(strip, stopped):
 
 def dense_cell(height, ratio, tiles, span=10):
     """With so many k that about one tile in a thousand holds a solution."""
-    low, most_k = Fraction(ratio), min(10**12, height // 1000)
+    low, most_k = Fraction(ratio), min(10**12, round(height * float(ratio) ** (1 / 3) / 2000))
     width = Fraction(round(7 * tiles / float(low) ** (1 / 3)), height)
     return Cell((-most_k, most_k), (height // span, height), (low, low + width))
 

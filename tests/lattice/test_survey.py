@@ -127,7 +127,9 @@ def test_unsolved_leaves_out_cubes_and_impossible_k():
     [((1, 10**5), (1, 400), (0, 1)), ((-(10**5), -(10**4)), (20, 60), (Fraction(1, 2), 1))],
 )
 def test_the_estimate_is_near_the_count(k, height, ends):
-    count = len(inside(brute_force(10**5, 400), k, height, ends))
+    """Where height² is near k, the volume holds the trivial solutions too."""
+    trivial = [Solution(t, -t, c) for c in range(-46, 47) for t in range(max(1, abs(c)), 401)]
+    count = len(inside(brute_force(10**5, 400) + trivial, k, height, ends))
     assert expected_solutions(Cell(k, height, ends)) == pytest.approx(count, rel=0.05)
 
 

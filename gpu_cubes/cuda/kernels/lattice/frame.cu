@@ -4,7 +4,7 @@
 struct Strip {  // as STRIP in lattice/strips.py
     Wide<2> centre, step;
     long long tiles, least_k, most_k, leg;
-    double height, width;
+    double lowest, height, width;
     double c_middle, c_half, s_half, e_middle, e_half;
     double lowest_w, slack, curve_tolerance, k_tolerance;
 };

@@ -1,14 +1,14 @@
 // Every solution in the flagged tiles, a thread a leg: each lattice point in a tile's box is tested in
 // integers. The twin of tiles.py, but a tile with a long line is given up to the host.
 
-constexpr double REACH = 1 + 0x1p-7, DRIFT = 0x1p-8;
+constexpr double REACH = 1 + 0x1p-7, DRIFT = 0x1p-8, HAIR = 1 + 0x1p-40;
 constexpr double MOST_POINTS = 0x1p14;  // about an eighth of those that a tile may then hold
 
 // Keep a triple whose form is in range modulo 2^64, unless it is plainly another tile's or trivial.
 __device__ __noinline__ void record(const Strip& strip, const Frame& frame, const Triple& triple, Buffers out) {
     Place place = place_of(triple, frame);
-    bool is_inside = 0 < place.c && place.c <= strip.height * REACH;
-    is_inside = is_inside && fabs(place.s) <= 0.5 * REACH * strip.width * place.c;
+    bool is_inside = strip.lowest / HAIR <= place.c && place.c <= strip.height * HAIR;
+    is_inside = is_inside && fabs(place.s) <= 0.5 * HAIR * strip.width * place.c;
     bool is_trivial = to_float(triple.b - triple.c) == 0;
     if (is_inside && !is_trivial && fabs(to_float(cubic_form(triple))) <= strip.most_k) {
         long long slot = atomicAdd(out.counts + FOUND, Word(1));
