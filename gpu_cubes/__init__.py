@@ -16,7 +16,7 @@ _EXPORTS = {
     "api.density": ["density"],
     "api.doctor": ["BackendCheck", "DoctorResult", "doctor"],
     "api.energy": ["energy"],
-    "api.export": ["export"],
+    "api.export": ["ExportResult", "export"],
     "api.landscape": ["Landscape", "landscape"],
     "api.reproduce": ["Study", "reproduce"],
     "api.resume": ["resume"],
@@ -24,7 +24,7 @@ _EXPORTS = {
     "api.solve": ["SolveResult", "solve"],
     "api.survey": ["SurveyResult", "survey"],
     "api.trials": ["TrialsResult", "trials"],
-    "api.verify": ["Verification", "verify"],
+    "api.verify": ["FaultyLine", "FileVerification", "Verification", "verify", "verify_file"],
     "cuda.card": ["CardInfo"],
     "divisors.equation": ["Region"],
     "engine.benchmark": ["Measurement"],
@@ -61,7 +61,7 @@ if TYPE_CHECKING:
         doctor as doctor,
     )
     from gpu_cubes.api.energy import energy as energy
-    from gpu_cubes.api.export import export as export
+    from gpu_cubes.api.export import ExportResult as ExportResult, export as export
     from gpu_cubes.api.landscape import Landscape as Landscape, landscape as landscape
     from gpu_cubes.api.reproduce import Study as Study, reproduce as reproduce
     from gpu_cubes.api.resume import resume as resume
@@ -69,7 +69,13 @@ if TYPE_CHECKING:
     from gpu_cubes.api.solve import SolveResult as SolveResult, solve as solve
     from gpu_cubes.api.survey import SurveyResult as SurveyResult, survey as survey
     from gpu_cubes.api.trials import TrialsResult as TrialsResult, trials as trials
-    from gpu_cubes.api.verify import Verification as Verification, verify as verify
+    from gpu_cubes.api.verify import (
+        FaultyLine as FaultyLine,
+        FileVerification as FileVerification,
+        Verification as Verification,
+        verify as verify,
+        verify_file as verify_file,
+    )
     from gpu_cubes.cuda.card import CardInfo as CardInfo
     from gpu_cubes.divisors.equation import Region as Region
     from gpu_cubes.engine.benchmark import Measurement as Measurement

@@ -7,24 +7,43 @@ pair of two of them, float32 solves q = 0 for the third, and float64 looks at th
 
 from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 from numba import float32, uint32
 
 from cpu_fallback.jit import inline
-from cpu_fallback.lattice.vectors import doubled, least_bits, minus_product, most, plus_product, rough_root
-from cpu_fallback.simd import Floats, Mask, absolute, any_lane, convert, maximum, rint, view, where
+from cpu_fallback.lattice.vectors import (
+    ROUNDER,
+    WALKS,
+    doubled,
+    fraction,
+    least_bits,
+    minus_product,
+    most,
+    plus_product,
+    rough_root,
+)
+from cpu_fallback.simd import (
+    Floats,
+    Mask,
+    Words,
+    absolute,
+    any_lane,
+    convert,
+    full,
+    maximum,
+    rint,
+    view,
+    where,
+)
 
 Doubles: TypeAlias = Any  # float64
 Points: TypeAlias = tuple[Any, Any, Any]
 
-ROUNDER = np.float32(1.5 * 2**23)
-"""Adding it and taking it away rounds a float32 to a whole number."""
 MOST_REACH = 256.0
 """Of the three coefficients together. A tile with more is flagged."""
 GRAM_ERROR = 2.0**-18
 """The most that float64 can lose in q, within that reach."""
-LINE_ERROR = 2.0**-19
-"""The most that float32 can lose on a line, over the size of its terms: 30 roundings of 2^-24."""
+LINE_ERROR = 40 * 2.0**-24
+"""The most that float32 can lose on a line, over the size of its terms. It makes at most 34 roundings."""
 WIDEST = 0.09
 """A tolerance up to this moves a root by under 0.43, so rounding still finds the solution."""
 STEEPEST = 160.0
@@ -38,6 +57,16 @@ class Axis(NamedTuple):
     high: Floats
     square: Floats
     opposite: Floats
+
+
+class Lines(NamedTuple):
+    """A row of them. On line j, q is 0 where (t + shift + tilt·j)² = constant + linear·j + quadratic·j²."""
+
+    shift: Floats
+    tilt: Floats
+    constant: Floats
+    linear: Floats
+    quadratic: Floats
 
 
 @inline
@@ -102,6 +131,18 @@ def _swapped_axes(swap: Mask, a: Axis, b: Axis) -> tuple[Axis, Axis]:
 
 
 @inline
+def _solved(lines: Lines, j: Floats) -> tuple[Words, Floats, Floats]:
+    """The bits of the least that is left of the right side at the whole t nearest a root, and both roots."""
+    shift = plus_product(lines.shift, lines.tilt, j)
+    square = plus_product(lines.constant, plus_product(lines.linear, lines.quadratic, j), j)
+    root, factor = rough_root(square)
+    one, other = minus_product(shift, root, factor), plus_product(shift, root, factor)  # each is -t
+    at_one, at_other = plus_product(fraction(one), root, factor), minus_product(fraction(other), root, factor)
+    left_one, left_other = minus_product(square, at_one, at_one), minus_product(square, at_other, at_other)
+    return least_bits(view(left_one, uint32), view(left_other, uint32)), 0.0 - one, 0.0 - other
+
+
+@inline
 def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Floats, error: Doubles) -> Mask:
     """Whether the point with these coefficients, or its negative, is in the tile and near enough the cone."""
     i, j = _swapped(swaps[2], i, j)
@@ -161,23 +202,24 @@ def may_hold_solutions(
     # With the tolerance added, what is left after the square lies in [0, 2·tolerance]. As words, floats that
     # are negative or NaN lie above that.
     limit = view(where(is_sound, 2.0 * tolerance, 0.0), uint32)
-    tolerance = where(is_sound, tolerance, np.nan)
+    tolerance = where(is_sound, tolerance, -1e30)
     rows, columns = where(is_sound, row.high - row.low, -1.0), rint(column.high - column.low)
     i = row.low
     for done in range(most(rint(rows)) + 1):
-        row_shift, row_linear, row_constant = shift_i * i, ij * i, plus_product(tolerance, ii * i, i)
-        j = where(i == 0.0, 1.0, column.low)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
-        for _ in range(most(where(rows >= done, columns, 0)) + 1):
-            shift = plus_product(row_shift, shift_j, j)
-            square = plus_product(row_constant, plus_product(row_linear, jj, j), j)
-            root, factor = rough_root(square)
-            above = _nearest(minus_product(shift, root, factor))  # -t, for each root
-            below = _nearest(plus_product(shift, root, factor))
-            left_above = minus_product(square, shift - above, shift - above)
-            left_below = minus_product(square, shift - below, shift - below)
-            if any_lane(least_bits(view(left_above, uint32), view(left_below, uint32)) <= limit):
-                flagged |= _is_close(strip, basis, swaps, i, j, 0.0 - above, error)
-                flagged |= _is_close(strip, basis, swaps, i, j, 0.0 - below, error)
+        lines = Lines(shift_i * i, shift_j, plus_product(tolerance, ii * i, i), ij * i, jj)
+        first_j = where(i == 0.0, 1.0, column.low)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
+        count = most(where(rows >= done, columns, 0)) + 1
+        j, least = first_j, full(WALKS, -1, uint32)
+        for _ in range(count):
+            least = least_bits(least, _solved(lines, j)[0])
             j += 1.0
+        if any_lane(least <= limit):  # in about one row in forty
+            j = first_j
+            for _ in range(count):
+                left, one_t, other_t = _solved(lines, j)
+                if any_lane(left <= limit):
+                    flagged |= _is_close(strip, basis, swaps, i, j, _nearest(one_t), error)
+                    flagged |= _is_close(strip, basis, swaps, i, j, _nearest(other_t), error)
+                j += 1.0
         i += 1.0
     return flagged

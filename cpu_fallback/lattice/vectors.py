@@ -15,6 +15,9 @@ WALKS = Vector(types.float32, REGISTER_BITS // 32, 1)
 """One register of float32, or two of float64. More would only make each wait for the tile of most lines."""
 LANES = WALKS.lanes
 
+ROUNDER = 1.5 * 2**23
+"""Adding it and taking it away rounds a float32 to a whole number."""
+
 _HAS_ESTIMATES = "avx512f" in FEATURES
 
 
@@ -87,6 +90,21 @@ def rough_root(_: Any, value: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, factors)
 
     return types.UniTuple(value, 2)(value), generate
+
+
+@intrinsic
+def fraction(_: Any, value: Any) -> Any:
+    """A float32 below 2^22, less its nearest whole number."""
+
+    def emit(builder: Any, part: ir.Value) -> ir.Value:
+        if "avx512dq" in FEATURES:
+            to_nearest, as_set, every_lane = ir.IntType(32)(8), ir.IntType(32)(4), ir.IntType(LANES)(-1)
+            name = "x86.avx512.mask.reduce.ps.512"
+            return _call(builder, name, part.type, part, to_nearest, part, every_lane, as_set)
+        rounder = part.type([ROUNDER] * LANES)
+        return builder.fsub(part, builder.fsub(builder.fadd(part, rounder), rounder))
+
+    return value(value), elementwise(value, emit)
 
 
 @intrinsic

@@ -70,7 +70,9 @@ def own_placement(placement: Placement) -> Placement:
     return _placement_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))
 
 
-_cached_backend = cache(local_backend)
+@cache
+def _cached_backend(placement: Placement) -> Backend:
+    return local_backend(placement)
 
 
 def _backend(placement: Placement) -> Backend:

@@ -16,8 +16,8 @@ from gpu_cubes.lattice.curve import MARGIN, bend, extent, k_reach, y_at
 RATIO_BITS = 88
 """As in the kernels: a tile's centre is a whole number of 2^-88."""
 
-WALKED_VOLUME = 400.0
-"""g·h³·H³ of a walked tile: about twelve times the lattice points that its piece of cone encloses."""
+WALKED_VOLUME = 300.0
+"""g·h³·H³ of a walked tile: 18 times the lattice points that its piece of cone encloses."""
 SEARCHED_VOLUME = 4000.0
 """The same, for tiles that are all searched, as each then has more to set up."""
 LEAST_POINTS, MOST_POINTS = 64.0, 1e8
@@ -33,8 +33,8 @@ DRIFT = 2.0**-10 + 2.0**-16
 CHECK_ERROR = 2.0**-30
 """The most that float64 can lose in the q of one point."""
 
-STEP_COST, LEG_COST, SOLUTION_COST = 30.0, 250.0, 8000.0
-_BOX_COST, _LINE_COST, _POINT_COST, _LONG_LINE_COST = 1000.0, 15.0, 3.0, 500.0
+STEP_COST, LEG_COST, SOLUTION_COST = 36.0, 450.0, 8000.0
+_BOX_COST, _LINE_COST, _POINT_COST, _LONG_LINE_COST = 1500.0, 20.0, 3.0, 500.0
 
 STRIP = np.dtype(
     [

@@ -42,9 +42,9 @@ def test_a_walk_flags_few_tiles_and_finds_what_the_cpu_does(card, height, ratio)
 
 
 def test_full_buffers_drop_nothing(card, monkeypatch):
-    monkeypatch.setattr(cuda, "ROOM", 2)
+    monkeypatch.setattr(cuda, "ROOM", 4)
     monkeypatch.setattr("gpu_cubes.lattice.strips.Tolerances.flagged", 0.0)
-    cell = dense_cell(10**12, "0.5", 10_000)
+    cell = dense_cell(10**12, "0.5", 15_000)
     found = scan_tiles(cell, cuda.CardSearch(card).search_strip)
     assert found == scan_tiles(cell, on_cpu) and len(found) > 4
 
@@ -56,14 +56,14 @@ def test_a_whole_survey_equals_the_cpus(card):
 
 
 def test_tiles_that_the_card_gives_up_are_still_searched(machine):
-    machine.change("MOST_POINTS = 0x1p14", "MOST_POINTS = 0")
+    machine.edit = lambda source: source.replace("MOST_POINTS = 0x1p14", "MOST_POINTS = 0")
     search = cuda.CardSearch(open_card(0)).search_strip
     assert search(next(strips(RECORDS[0].cell(3000)))).given_up
     assert RECORDS[0].passes_on(search)
 
 
 def test_a_card_that_misses_a_record_is_not_used(machine, caplog):
-    machine.change("ii * i, i, tolerance", "ii * i, i, -tolerance")
+    machine.edit = lambda source: source.replace("ii * i, i, tolerance", "ii * i, i, -tolerance")
     with pytest.raises(BackendUnavailableError, match="known-answer"):
         survey((1, 9), 10, backend="cuda")
     assert survey((1, 9), 10).backend == "cpu"

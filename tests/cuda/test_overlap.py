@@ -62,7 +62,8 @@ def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, car
         return task(*arguments)
 
     monkeypatch.setattr(remote, "get_worker", lambda: worker)
-    monkeypatch.setattr(remote, "_backend_of", remote._backend_of.__wrapped__)
+    for cached in ("_placement_of", "_cached_backend"):
+        monkeypatch.setattr(remote, cached, getattr(remote, cached).__wrapped__)
     monkeypatch.setattr(
         remote, "local_backend", lambda where: chosen.append(where.device) or ReferenceBackend()
     )

@@ -91,3 +91,11 @@ def test_preparing_calls_every_kernel_in_every_form_that_a_piece_needs(monkeypat
     scan(792, Piece((10**12, 10**12 + 100), (0, 10**18)))
     scan(3, Piece((2, 2), (10**20, 10**20 + 10**7)))
     assert calls == prepared
+
+
+def test_small_searches_load_no_compiler():
+    code = """import sys, gpu_cubes
+print(len(gpu_cubes.solve(3, 1000).solutions), gpu_cubes.survey("1:9", 100, backend="cpu").count > 0)
+print("numba" in sys.modules)"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == ["2", "True", "False"], done.stderr

@@ -41,6 +41,12 @@ def is_claimed(result, solution):
     return any(abs(z) <= bound and (not d or d[0] <= abs(x + y) <= d[1]) for bound, d in result.searched)
 
 
+@pytest.fixture(autouse=True)
+def in_kernels(monkeypatch):
+    """NumPy would take most of these searches. test_first_runs.py tests that."""
+    monkeypatch.setattr(sweep, "is_small", lambda *_: False)
+
+
 def test_every_small_k_matches_brute_force():
     expected = brute_force(200, 30)
     for k in range(-200, 201):
