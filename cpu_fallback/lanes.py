@@ -11,7 +11,20 @@ from numpy import int64
 from cpu_fallback.energy import near_reach
 from cpu_fallback.jit import inline
 from cpu_fallback.rng import FINE_SPAN, STREAM_WORDS, Stream, below, seed_stream
-from cpu_fallback.simd import Ints, Longs, Mask, Shape, fetch_and_add, full, load, store, view
+from cpu_fallback.simd import (
+    Ints,
+    Longs,
+    Mask,
+    Shape,
+    count_bits,
+    fetch_and_add,
+    full,
+    load,
+    lowest_bit,
+    read_shared,
+    store,
+    view,
+)
 
 TRIAL, EVALUATIONS, STEPS, AGE = range(4)
 X, Y, ENERGY, STREAM = range(4)
@@ -85,8 +98,7 @@ def add_to(shape: Shape, counters: np.ndarray, row: int, amount: Longs) -> None:
 
 
 @inline
-def _record(work: Work, counters: np.ndarray, words: np.ndarray, lane: int) -> None:
-    row = fetch_and_add(work.tallies, RECORDED, 1)
+def _record(work: Work, counters: np.ndarray, words: np.ndarray, lane: int, row: int) -> None:
     work.finished[row, 0] = counters[TRIAL, lane]
     work.finished[row, 1] = words[ENERGY, lane]
     work.finished[row, 2] = counters[EVALUATIONS, lane]
@@ -97,28 +109,43 @@ def _record(work: Work, counters: np.ndarray, words: np.ndarray, lane: int) -> N
 
 
 @inline
-def _take(job: Job, work: Work, counters: np.ndarray, words: np.ndarray, lane: int) -> None:
-    place = fetch_and_add(work.tallies, TAKEN, 1)
-    if place < len(work.queue):
-        counters[TRIAL, lane] = work.queue[place]
-        counters[EVALUATIONS, lane] = counters[STEPS, lane] = counters[AGE, lane] = 0
-        words[ENERGY, lane] = UNKNOWN_ENERGY
-        seed_stream(words, STREAM, lane, job.seed, work.queue[place], 0)
+def _take(job: Job, work: Work, counters: np.ndarray, words: np.ndarray, lane: int, place: int) -> None:
+    counters[TRIAL, lane] = work.queue[place]
+    counters[EVALUATIONS, lane] = counters[STEPS, lane] = counters[AGE, lane] = 0
+    words[ENERGY, lane] = UNKNOWN_ENERGY
+    seed_stream(words, STREAM, lane, job.seed, work.queue[place], 0)
+
+
+@inline
+def _vacancies(job: Job, counters: np.ndarray, words: np.ndarray) -> tuple[int, int]:
+    """A bit for each of up to 64 lanes: those whose trial has ended, and those that had none."""
+    ended = idle = 0
+    for lane in range(counters.shape[1]):
+        exhausted = counters[EVALUATIONS, lane] + job.evaluations_per_step > job.max_evaluations
+        ended |= int64(exhausted | (words[ENERGY, lane] == 0)) << lane
+        idle |= int64(counters[TRIAL, lane] == IDLE) << lane
+    return ended & ~idle, idle
 
 
 @inline
 def refill(job: Job, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Replace finished trials. Returns how many of `ticks` the group may now run: 0 ends its slice."""
-    cost = job.evaluations_per_step
+    ended, idle = _vacancies(job, counters, words)
+    # One claim on each tally for the whole group, as threads that share one slow each other down.
+    if ended:
+        row, rest = fetch_and_add(work.tallies, RECORDED, count_bits(ended)), ended
+        while rest:
+            _record(work, counters, words, lowest_bit(rest), row)
+            row, rest = row + 1, rest & ~(1 << lowest_bit(rest))
+    rest = ended | idle
+    if rest and ticks > 0 and work.tallies[TAKEN] < len(work.queue):
+        place = fetch_and_add(work.tallies, TAKEN, count_bits(rest))
+        while rest and place < len(work.queue):
+            _take(job, work, counters, words, lowest_bit(rest), place)
+            place, rest = place + 1, rest & ~(1 << lowest_bit(rest))
     spent = -1
     for lane in range(counters.shape[1]):
-        exhausted = counters[EVALUATIONS, lane] + cost > job.max_evaluations
-        if counters[TRIAL, lane] != IDLE and (exhausted or words[ENERGY, lane] == 0):
-            _record(work, counters, words, lane)
-        if counters[TRIAL, lane] == IDLE and ticks > 0 and work.tallies[TAKEN] < len(work.queue):
-            _take(job, work, counters, words, lane)
-        if counters[TRIAL, lane] != IDLE:
-            spent = max(spent, counters[EVALUATIONS, lane])
-    if spent < 0 or fetch_and_add(work.tallies, HALTED, 0):
+        spent = max(spent, counters[EVALUATIONS, lane] | counters[TRIAL, lane] >> 63)  # -1 if it is idle
+    if spent < 0 or read_shared(work.tallies, HALTED):
         return 0
-    return min(ticks, min(BURST, job.max_evaluations - spent) // cost)
+    return min(ticks, min(BURST, job.max_evaluations - spent) // job.evaluations_per_step)

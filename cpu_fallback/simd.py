@@ -296,6 +296,28 @@ def fetch_and_add(_: Any, array: Any, index: Any, amount: Any) -> Any:
 
 
 @intrinsic
+def read_shared(_: Any, array: Any, index: Any) -> Any:
+    """array[index] as it is now, though another thread may have changed it."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
+        address = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        return builder.load_atomic(address, "monotonic", 8)
+
+    return types.int64(array, types.intp), generate
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """Its place, in a word that is not 0."""
+    return word(word), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
+@intrinsic
 def align_stack(_: Any) -> Any:
     """Call first in a kernel. LLVM otherwise spills registers across cache lines, at twice the cost."""
 

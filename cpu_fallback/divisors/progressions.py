@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from cpu_fallback.divisors.factoring import Records
 from cpu_fallback.divisors.modular import Integers, remainder
-from cpu_fallback.divisors.vectors import PADDING, count_bits
+from cpu_fallback.divisors.vectors import PADDING
 from cpu_fallback.jit import inline, kernel
+from cpu_fallback.simd import count_bits
 
 BASE_WHEEL = 18
 """Parity, and the equation modulo 27. For k ≡ ±3 (mod 9) that leaves one z in 18, for one sign of x + y."""

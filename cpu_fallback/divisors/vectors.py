@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cpu_fallback.simd import REGISTER_BITS
+from cpu_fallback.simd import REGISTER_BITS, count_bits as count_bits
 from cpu_fallback.vector import Vector, assemble, elementwise
 
 _WIDTH = REGISTER_BITS // 64
@@ -45,11 +45,6 @@ def keep_small(_: Any) -> Any:
         attributes.update(["optsize", "noinline"])
 
     return types.none(), generate
-
-
-@intrinsic
-def count_bits(_: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, signature, values: builder.ctpop(values[0])
 
 
 def _block_addresses(context: Any, builder: Any, kind: Any, array: ir.Value, start: ir.Value) -> list[Any]:

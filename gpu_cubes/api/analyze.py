@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gpu_cubes.api.export import export
 from gpu_cubes.divisors import solutions_in_box
 from gpu_cubes.errors import InputError
 from gpu_cubes.numerals import positive_real, shown
@@ -12,8 +11,8 @@ from gpu_cubes.report.analysis import Source, Statistics, compute
 from gpu_cubes.report.commands import command, trials_command
 from gpu_cubes.report.document import PAGE_SUFFIXES, Analysis, render
 from gpu_cubes.report.text import printable
-from gpu_cubes.runs import is_run_file
 from gpu_cubes.runs.file import StrPath, checked_path
+from gpu_cubes.runs.opening import holds_run
 from gpu_cubes.runs.timings import METRICS, read_samples
 from gpu_cubes.runs.timings_table import column_name
 
@@ -90,8 +89,8 @@ def read(
 def _read_all(path: Path, **reading: str | None) -> list[Source]:
     if not path.exists() or path.is_dir():
         raise InputError(f"{printable(str(path))}: {'it is a folder' if path.is_dir() else 'no such file'}")
-    if is_run_file(path):
-        return [sources.from_run(path, export(path), reading["metric"] or METRICS[0])]
+    if holds_run(path):
+        return [sources.from_file(path, reading["metric"] or METRICS[0])]
     return [sources.from_timings(path, timings) for timings in read_samples(path, **reading)]
 
 

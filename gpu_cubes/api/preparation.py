@@ -19,9 +19,9 @@ def open_writer(stack: ExitStack, out: StrPath | None) -> RunWriter | None:
     return None if out is None else stack.enter_context(RunWriter(out))
 
 
-def chosen_seed(seed: Whole | None, attempt: Attempt) -> int:
+def chosen_seed(seed: Whole | None, writer: Attempt | RunWriter | None) -> int:
     """The seed given, else that of the run being continued, else a random one."""
-    return checked_seed(attempt.stored("seed") if seed is None else seed)
+    return checked_seed(writer.stored("seed") if seed is None and writer else seed)
 
 
 def count_solutions(problem: Problem) -> int | None:

@@ -16,7 +16,8 @@ from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import integer, interval
+from gpu_cubes.notebook import ROWS_SHOWN, facts_table
+from gpu_cubes.numerals import integer, interval, round_figure
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k
 from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.solving import Ledger, by_size, stored_settings
@@ -54,6 +55,15 @@ class SolveResult(Effort):
             "searched": [region._asdict() for region in self.searched],
             "out": self.out and str(self.out),
         }
+
+    def _repr_html_(self) -> str:
+        asked = [
+            ("k", self.k),
+            ("Bound", round_figure(self.bound)),
+            ("Status", self.status.replace("_", " ")),
+        ]
+        shown = [("", solution) for solution in self.solutions[:ROWS_SHOWN]]
+        return facts_table([*asked, ("Solutions", f"{len(self.solutions):,}"), *shown])
 
 
 def _region(k: int, bound: Whole, d: Ends | None, first: bool) -> Region:

@@ -30,6 +30,8 @@ FLATTEST = 2.0**-8
 """A box is at least this tall for its height, so that floats can still place a point in it."""
 DRIFT = 2.0**-10 + 2.0**-16
 """The most that a walk's rounding, and then float32, can move a point."""
+MOST_SLACK = 0.25
+"""The kernels' bound on their own rounding assumes that solutions stay this near their tile."""
 CHECK_ERROR = 2.0**-30
 """The most that float64 can lose in the q of one point."""
 
@@ -152,8 +154,9 @@ class Layout:
             return
         search = self.box(width).cost
         for leg in (64, 32, 16, 8):
-            cost = (STEP_COST + LEG_COST / leg + search * self.tolerances(width, leg).flagged) / width
-            if cost < self.cost:
+            tolerances = self.tolerances(width, leg)
+            cost = (STEP_COST + LEG_COST / leg + search * tolerances.flagged) / width
+            if cost < self.cost and tolerances.slack < MOST_SLACK and tolerances.flagged < 1:
                 self.leg, self.width, self.cost = leg, width, cost
 
     def box(self, width: float) -> Box:
