@@ -128,12 +128,23 @@ class Listing:
         target = self._labels[re.findall(r"`\((.*)\)", instruction)[0]]
         return [target, index + 1] if conditional or "," in instruction else [target]
 
+    def function(self, name: str) -> list[str]:
+        """The instructions of one that was not inlined."""
+        starts = sorted((index, label) for label, index in self._labels.items() if label.startswith("$"))
+        ends = [index for index, _ in starts[1:]] + [len(self.instructions)]
+        spans = (slice(start, end) for (start, label), end in zip(starts, ends, strict=True) if name in label)
+        return self.instructions[next(spans)]
+
     def _shortest_cycle(self, start: int) -> list[int]:
+        return self.shortest_path(start, start)
+
+    def shortest_path(self, start: int, end: int) -> list[int]:
+        """Without its end."""
         paths, seen = [(1, [start])], set()
         while paths:
             length, path = heapq.heappop(paths)
             for following in self._successors(path[-1]):
-                if following == start:
+                if following == end:
                     return path
                 if following not in seen and following < len(self.instructions):
                     seen.add(following)

@@ -7,6 +7,7 @@ FILE has rows k,x,y,z. ELKIES_ALG is Elsenhans and Jahnel's program, built by yo
 
 import argparse
 import csv
+import os
 import random
 import subprocess
 import sys
@@ -29,6 +30,10 @@ from gpu_cubes.lattice.strips import Layout, strips
 PARTS = ["tiles", "peer", "first", "whole", "slices"]
 WALKED = 10**6
 """Above this height, tiles for k < 1000 are walked."""
+BUILDS = {
+    "survey, native": {},
+    "survey, AVX2": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+sse4.2,+bmi,+bmi2"},
+}
 WINDOW = "0.36464", "0.36465"
 
 
@@ -53,24 +58,28 @@ def tiles() -> None:
     table(["Height", "ns a tile", "Searched exactly"], rows)
 
 
-def _window_seconds() -> float:
+def _window_seconds(build: dict[str, str]) -> float:
     line = ["survey", "1:999", "--height=1e14", "--slice", ":".join(WINDOW), "--threads=1", "--backend=cpu"]
     began = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", "gpu_cubes", *line], capture_output=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "gpu_cubes", *line], capture_output=True, env=os.environ | build
+    )
     assert done.returncode in (0, 1), done.stderr
     return time.perf_counter() - began
 
 
 def peer(program: Path) -> None:
-    """Whole processes. Ours runs before and after, as the machine's speed drifts."""
-    ours = [_window_seconds(), _window_seconds()]
+    """Whole processes. Ours run before and after, as the machine's speed drifts; the first compiles."""
+    ours = {name: [_window_seconds(build) for _ in range(2)][1:] for name, build in BUILDS.items()}
     with tempfile.TemporaryDirectory() as folder:  # it writes its solutions where it runs
         began = time.perf_counter()
-        subprocess.run([program.resolve(), WINDOW[0], "0.00001"], cwd=folder, capture_output=True)
+        subprocess.run([program.resolve(), WINDOW[0], "0.00001"], cwd=folder, capture_output=True, check=True)
         theirs = time.perf_counter() - began
-    ours += [_window_seconds(), _window_seconds()]
-    print(f"Peer {theirs:.1f} s; survey {', '.join(f'{each:.1f}' for each in ours)} s.")
-    print(f"At its median, survey is {theirs / median(ours):.1f} times as fast.\n")
+    rows = [["Elsenhans and Jahnel", f"{theirs:.1f}", "1"]]
+    for name, build in BUILDS.items():
+        seconds = median([*ours[name], _window_seconds(build), _window_seconds(build)])
+        rows.append([name, f"{seconds:.1f}", f"{theirs / seconds:.1f}"])
+    table(["One core", "Seconds", "Speed"], rows)
 
 
 def first() -> None:

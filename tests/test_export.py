@@ -10,8 +10,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas
-import pyarrow
-import pyarrow.parquet
 import pytest
 from hypothesis import given, strategies as st
 
@@ -22,6 +20,9 @@ from gpu_cubes.runs.sheets.csv import csv_pieces
 from gpu_cubes.runs.sheets.sheet import Sheet
 from gpu_cubes.wording import command
 from tests.support import DATA, columns, invoke
+
+pyarrow = pytest.importorskip("pyarrow")  # it has no wheel for Windows on ARM64
+pytest.importorskip("pyarrow.parquet")
 
 RUN = DATA / "format-2-rsa.db"
 """It is unfinished, and has both solved and censored trials."""
@@ -77,6 +78,11 @@ def test_parquet_is_read_as_its_run_file_is(parquet, metric):
     np.testing.assert_array_equal(theirs.sample.costs, ours.sample.costs)
     np.testing.assert_array_equal(theirs.sample.solved, ours.sample.solved)
     assert ours.sample.trials == len(export(RUN)) + len(export(RUN).in_flight)
+
+
+def test_analyze_takes_parquet(parquet):
+    ours, theirs = (analyze(path).runs[0] for path in (RUN, parquet))
+    assert (theirs.ert, theirs.provenance) == (ours.ert, ours.provenance)
 
 
 def test_a_run_with_no_trials_yet_exports_its_header(tmp_path):

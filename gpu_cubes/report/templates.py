@@ -18,7 +18,8 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"duration": wording.duration, "number": text.number, "plural": wording.plural}
+    environment.filters |= {"duration": wording.duration, "plural": wording.plural}
+    environment.filters |= {"number": text.number, "raised": text.raised}
     return environment.get_template(template).render(version=__version__, **values)
 
 

@@ -1,12 +1,14 @@
 """Numbers and lists, as a report writes them."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from gpu_cubes.stats import Estimate, Interval
 from gpu_cubes.wording import duration as duration
 
 MISSING = "n/a"
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PREFIXES = {2: "M", 3: "G", 4: "T"}
 
 
@@ -36,6 +38,11 @@ def span(ends: Interval | Estimate, digits: int = 4) -> str:
 
 def estimate(value: Estimate, digits: int = 4) -> str:
     return f"{number(value.value, digits)} ({span(value, digits)})"
+
+
+def raised(value: object) -> str:
+    """With 10^8 as 10⁸."""
+    return re.sub(r"\^(\d+)", lambda power: power[1].translate(_SUPERSCRIPTS), str(value))
 
 
 def listed(items: Iterable[str]) -> str:

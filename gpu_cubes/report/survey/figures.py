@@ -4,14 +4,13 @@ import math
 from functools import partial
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from gpu_cubes.report.drawing import COLOURS, INK, MUTED, Plot, finish, legend
 from gpu_cubes.report.survey.counts import Counts
+from gpu_cubes.report.text import raised
 
 MOST_DOTS, GROUPS = 1500, 12
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def plots(counts: Counts) -> list[Plot]:
@@ -35,9 +34,7 @@ def _by_decade(counts: Counts, figure: Figure) -> None:
     axes.errorbar(tops - 0.5, predicted, spread, fmt="o", color=INK, linewidth=1, label="Predicted, ± 2√n")
     finish(axes, "By decade", "Height", "Solutions")
     axes.set_xticks(range(tops[0] - 1, tops[-1] + 1, math.ceil(len(tops) / 11)))
-    axes.xaxis.set_major_formatter(
-        ticker.FuncFormatter(lambda at, _: "10" + str(round(at)).translate(_SUPERSCRIPTS))
-    )
+    axes.xaxis.set_major_formatter(lambda at, _: raised(f"10^{round(at)}"))
     axes.set_ylim(0, 1.2 * axes.get_ylim()[1])
     legend(axes, loc="upper center", ncols=2)
 
