@@ -105,9 +105,8 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             # Windows would give a file or a pipe a code page that has no λ.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
-    os.environ.pop(
-        "NUMBA_DISABLE_JIT", None
-    )  # it is for debugging one's own code; ours cannot run uncompiled
+    # That is for debugging one's own code, and ours cannot run uncompiled.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
     show_log()
     code = run()
     if code == INTERRUPTED:  # an abandoned compile may still be running, and must not delay or crash the exit
