@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -23,14 +24,18 @@ def _spread(first: np.ndarray, last: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return (first - counts.cumsum() + counts)[which] + np.arange(len(which)), which
 
 
+def _least_with_ratio(ratio: Fraction, heights: np.ndarray) -> np.ndarray:
+    return np.array([-(-ratio.numerator * c // ratio.denominator) for c in heights.tolist()], np.int64)
+
+
 def triples_in(cell: Cell) -> Iterator[Triple]:
-    """Every (a, b, c) of the cell, and a few at its edges. Heights up to 10^6 fit 64 bits."""
-    low, high = map(float, cell.slice)
+    """Every (a, b, c) of the cell. Heights up to 10^6 fit 64 bits."""
+    low, high = cell.slice
     rows = max(1, _PAIRS_AT_ONCE // math.ceil((high - low) * cell.height[1] + 2))
     for lowest in range(cell.height[0], cell.height[1] + 1, rows):
         heights = np.arange(lowest, min(lowest + rows, cell.height[1] + 1))
-        last = np.minimum(heights, np.ceil(high * heights).astype(np.int64))
-        size, which = _spread(np.floor(low * heights).astype(np.int64), last)
+        last = heights if high == 1 else _least_with_ratio(high, heights) - 1
+        size, which = _spread(_least_with_ratio(low, heights), last)
         c = heights[which]
         for a in (size, -size):
             rest = c * c * c - a * a * a

@@ -22,7 +22,7 @@ from gpu_cubes.pieces.method import PIECE_COST
 
 LOWEST_TILED = 1001
 """Brute force is done with these heights before the kernels have loaded."""
-_MOST_ON_ONE_RATIO = 10**6
+_MOST_ON_ONE_RATIO = PIECE_COST / SOLUTION_COST
 """Solutions in a band, as no piece can part them."""
 _EACH_K_COST, _EACH_D_COST = 3e7, 130.0  # of the divisor method
 
@@ -128,7 +128,7 @@ class Plan:
                 total += self._cost_of_band(band)
             else:
                 total += _cost(Cell(self.cell.k, band, (ratio, self.cell.slice[1])))
-            frontier = self._band_from(band[1] + 1)
+            frontier = self._whole_band_from(band[1] + 1)
         return total
 
     def _band_tops(self) -> list[int]:
@@ -144,6 +144,16 @@ class Plan:
         return sorted({*tops, min(floor, highest)})
 
     def _band_from(self, low: int) -> Frontier:
+        """Cut short where the k are so many that a simple ratio, such as 0, is crowded with solutions."""
+        frontier = self._whole_band_from(low)
+        if frontier.k is not None:
+            return frontier
+        count, highest = self.cell.k[1] - self.cell.k[0] + 1, low + math.sqrt(_MOST_ON_ONE_RATIO)
+        for_each_height = min(count / low**2, highest, max(1, self.cell.most_k) ** (1 / 3))
+        top = min(frontier.band[1], low + int(_MOST_ON_ONE_RATIO / for_each_height))
+        return frontier._replace(band=(low, top))
+
+    def _whole_band_from(self, low: int) -> Frontier:
         first = self.cell.slice[0]
         tops = [top for top in self._tops if top >= low]
         if not tops:
@@ -151,9 +161,7 @@ class Plan:
         for top in reversed(tops):
             if self._suits_divisors(low, top, is_next=top == tops[0]):
                 return Frontier((low, top), first, self.cell.k[0])
-        count = self.cell.k[1] - self.cell.k[0] + 1
-        on_one_ratio = min(count / low**2, low, self.cell.most_k ** (1 / 3))  # for each height
-        return Frontier((low, min(tops[0], low + int(_MOST_ON_ONE_RATIO / on_one_ratio))), first)
+        return Frontier((low, tops[0]), first)
 
     def _suits_divisors(self, low: int, high: int, is_next: bool) -> bool:
         """They start afresh for each band, so theirs may span a factor of 20, or more if that is cheap."""

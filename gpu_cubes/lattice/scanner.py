@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from gpu_cubes.divisors import sweep as divisors
@@ -77,7 +78,8 @@ class SurveyScanner:
             return found and in_order(filter(piece.cell.has_place_for, found))
         if is_tiled(piece.cell):
             return scan_tiles(piece.cell, tile_search(placement), stopped)
-        return piece.cell.solutions_among(pairs.triples_in(piece.cell))
+        found = piece.cell.solutions_among(takewhile(lambda _: not stopped(), pairs.triples_in(piece.cell)))
+        return None if stopped() else found
 
     def holds(self, piece: Piece, solution: Solution) -> bool:
         if piece.by_divisors and not divisors.belongs(*piece.by_divisors, solution):

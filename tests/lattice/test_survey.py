@@ -109,6 +109,15 @@ def test_first_does_not_depend_on_how_the_band_is_cut(monkeypatch):
     assert survey(**arguments).solutions == [solution]
 
 
+@pytest.mark.parametrize("heights", [(1, 10**6), (5000, 9000), (20_000, 10**6)])
+def test_a_piece_stays_small_where_nearly_every_triple_is_a_solution(heights):
+    survey_plan = plan.Plan(Cell((-(10**12), 10**12), heights, (Fraction(0), Fraction(1))))
+    piece, _ = next(survey_plan.pieces(survey_plan.start))
+    low, high = piece.cell.height
+    with_z_zero = sum(c - math.ceil(math.cbrt(max(0, c**3 - 10**12))) for c in range(low, high + 1))
+    assert 1000 < with_z_zero < 50_000
+
+
 def test_primitive_keeps_those_with_no_common_factor():
     everything = inside(brute_force(2000, 5000), (1, 500), (1, 3000))
     kept = survey((1, 500), 3000, primitive=True, backend="cpu").solutions
