@@ -1,9 +1,14 @@
 """The heuristics and their parameters. Defaults are those of Lazov and Vetsov, sections 3 and 4."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.heuristics.definition import Heuristic, checked_parameters, parameter_kinds
+from gpu_cubes.heuristics.loading import load, names_a_file
+from gpu_cubes.heuristics.program import Program, printed
+from gpu_cubes.heuristics.recorder import record
+from gpu_cubes.heuristics.values import bits_of
 from gpu_cubes.numerals import integer, positive_real, shown
 
 MAX_RADIUS = 10**9
@@ -34,8 +39,8 @@ class Algorithm:
         return self.parameters
 
     def _store(self, **checked: float) -> None:
-        for field, value in checked.items():
-            object.__setattr__(self, field, value)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,16 +120,97 @@ class Random(Algorithm):
     family = "sampling"
 
 
+@dataclass(frozen=True)
+class Recorded(Algorithm):
+    """A user's `Heuristic` as the engine knows it: plain data, and none of the user's code.
+
+    One that was read from a run file equals the one that made the run, but has no program and cannot run.
+    """
+
+    family = "heuristics"
+
+    title: str
+    """The name of its class."""
+    values: tuple[tuple[str, float], ...]
+    """Its parameters, in the order of their names."""
+    definition: str
+    """The digest of its program."""
+    own_words: int = field(repr=False)
+    known_program: Program | None = field(default=None, repr=False, compare=False)
+
+    @classmethod
+    def of(cls, heuristic: Heuristic | type[Heuristic]) -> "Recorded":
+        kind = heuristic if isinstance(heuristic, type) else type(heuristic)
+        if kind.__name__.lower() in ALGORITHMS:
+            raise InputError(f"{kind.__name__} is the name of a built-in algorithm; give your class another")
+        kinds = parameter_kinds(kind)
+        values = checked_parameters(kind.__name__, kinds, {name: getattr(heuristic, name) for name in kinds})
+        program = record(kind)
+        return cls(kind.__name__, tuple(sorted(values.items())), program.digest, program.own_words, program)
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.title
+
+    @property
+    def label(self) -> str:  # type: ignore[override]
+        return self.title
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.values)
+
+    @property
+    def program(self) -> Program:
+        if self.known_program is None:
+            raise InputError(
+                f"a run file holds no code: to run {self.name}, give it again with -a FILE.py:{self.name} "
+                "(in Python, algorithm=)"
+            )
+        return self.known_program
+
+    @property
+    def parameter_words(self) -> tuple[int, ...]:
+        """One more than there are parameters, as C++ has no empty array."""
+        return (*(bits_of(value) for _, value in self.values), 0)
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        start, step = (printed(routine, "numba") for routine in self.program)
+        return {"start": start, "step": step, "parameters": self.parameter_words}
+
+    def changed(self, parameters: dict[str, Any]) -> "Recorded":
+        kinds = {name: type(value) for name, value in self.values}
+        values = self.parameters | checked_parameters(self.name, kinds, parameters)
+        return replace(self, values=tuple(values.items()))
+
+
 ALGORITHMS: dict[str, type[Algorithm]] = {kind.name: kind for kind in (SA, RSA, PSO, Random)}
 
+AnyAlgorithm = str | Algorithm | Heuristic | type[Heuristic]
+"""What a caller may pass as `algorithm`. Text is a built-in's name, or FILE.py:Class."""
 
-def make_algorithm(algorithm: str | Algorithm, **parameters: Any) -> Algorithm:
-    """The algorithm of that name, with any parameters changed."""
-    if isinstance(algorithm, Algorithm):
-        return make_algorithm(algorithm.name, **algorithm.parameters | parameters)
-    kind = ALGORITHMS.get(algorithm.lower()) if isinstance(algorithm, str) else None
+
+def built_in(name: str, parameters: dict[str, Any]) -> Algorithm:
+    """It loads no code, so the name may come from a file."""
+    kind = ALGORITHMS.get(name.lower()) if isinstance(name, str) else None
     if kind is None:
-        raise InputError(f"algorithm must be one of {', '.join(ALGORITHMS)}, not {shown(algorithm)}")
-    for stray in parameters.keys() - {field.name for field in fields(kind)}:
+        raise InputError(
+            f"algorithm must be one of {', '.join(ALGORITHMS)} or FILE.py:Class, not {shown(name)}"
+        )
+    for stray in parameters.keys() - {each.name for each in fields(kind)}:
         raise InputError(f"{kind.name} has no parameter '{stray.replace('_', ' ')}'")
     return kind(**parameters)
+
+
+def make_algorithm(algorithm: AnyAlgorithm, **parameters: Any) -> Algorithm:
+    """The algorithm, with any parameters changed. FILE.py:Class runs that file, so only a caller may name it."""
+    if isinstance(algorithm, str) and names_a_file(algorithm):
+        algorithm = load(algorithm)
+    if isinstance(algorithm, Heuristic) or (isinstance(algorithm, type) and issubclass(algorithm, Heuristic)):
+        algorithm = Recorded.of(algorithm)
+    if isinstance(algorithm, Recorded):
+        return algorithm.changed(parameters)
+    if isinstance(algorithm, Algorithm):
+        return built_in(algorithm.name, algorithm.parameters | parameters)
+    return built_in(algorithm, parameters)

@@ -4,8 +4,11 @@ import secrets
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_cubes.algorithms import Algorithm, make_algorithm
+from gpu_cubes.algorithms import Algorithm, Recorded, built_in
 from gpu_cubes.errors import InputError
+from gpu_cubes.heuristics.definition import MAX_STATE
+from gpu_cubes.heuristics.program import Program
+from gpu_cubes.heuristics.values import GREATEST_INT
 from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Box, Problem, Whole
 
@@ -30,26 +33,52 @@ class Job:
         budget = integer(max_evaluations, "max evaluations", 1, MAX_EVALUATIONS)
         if budget < (cost := algorithm.evaluations_per_step):
             raise InputError(f"max evaluations must be at least {cost}, the cost of placing one swarm")
+        program = _program_of(algorithm)
+        if program and program.reads_k and abs(problem.k) > GREATEST_INT:
+            raise InputError(
+                f"{algorithm.name} reads chain.k, a 32-bit int, so k must be within ±{GREATEST_INT:,}"
+            )
         return cls(problem, algorithm, checked_seed(seed), budget)
 
     def settings(self) -> dict[str, Any]:
         """The job as plain JSON values."""
-        box = self.problem.box
+        box, algorithm, recorded = self.problem.box, self.algorithm, {}
+        if isinstance(algorithm, Recorded):
+            recorded = {"definition": algorithm.definition, "own_words": algorithm.own_words}
         return {
             "k": self.problem.k,
             "box": {"x": list(box.x), "y": list(box.y)},
-            "algorithm": self.algorithm.name,
-            "parameters": self.algorithm.parameters,
+            "algorithm": algorithm.name,
+            **recorded,
+            "parameters": algorithm.parameters,
             "seed": self.seed,
             "max_evaluations": self.max_evaluations,
             "rules_version": RULES_VERSION,
         }
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any]) -> "Job":
+    def from_settings(cls, settings: dict[str, Any], program: Program | None = None) -> "Job":
+        """Settings may come from any file, so they load no code. A user's heuristic runs only given its program."""
         problem = Problem(settings["k"], Box(**settings["box"]))
-        algorithm = make_algorithm(settings["algorithm"], **settings["parameters"])
+        algorithm = _stored_algorithm(settings, program)
         return cls.checked(problem, algorithm, settings["seed"], settings["max_evaluations"])
+
+
+def _program_of(algorithm: Algorithm) -> Program | None:
+    return algorithm.known_program if isinstance(algorithm, Recorded) else None
+
+
+def _stored_algorithm(settings: dict[str, Any], program: Program | None) -> Algorithm:
+    name, parameters = settings["algorithm"], dict(settings["parameters"])
+    if "definition" not in settings:
+        return built_in(name, parameters)
+    if not all(str(word).isidentifier() for word in (name, *parameters)):
+        raise InputError("its heuristic has a name that no class or parameter can have")
+    own_words = integer(settings["own_words"], "own words", 1, MAX_STATE + 1)
+    stored = Recorded(
+        name, tuple(sorted(parameters.items())), str(settings["definition"]), own_words, program
+    )
+    return stored.changed(parameters)  # which checks that they are numbers
 
 
 def checked_seed(seed: Whole | None) -> int:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_cubes.algorithms import Algorithm
+from gpu_cubes.algorithms import Algorithm, Recorded
 
 TRIAL, EVALUATIONS, STEPS, AGE = range(4)
 """The rows of `counters`. AGE is the step of the cooling schedule; 0 means that a start is due."""
@@ -23,6 +23,8 @@ FINISHED_COLUMNS = ("trial", "energy", "evaluations", "steps", "x", "y")
 
 
 def word_count(algorithm: Algorithm) -> int:
+    if isinstance(algorithm, Recorded):
+        return OWN_WORDS + algorithm.own_words
     own = {"annealing": 1, "swarm": 3 + 7 * algorithm.evaluations_per_step, "sampling": 0}
     return OWN_WORDS + own[algorithm.family]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from gpu_cubes.algorithms import Algorithm, make_algorithm
+from gpu_cubes.algorithms import Algorithm, AnyAlgorithm, make_algorithm
 from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
 from gpu_cubes.api.result import ChainResult
@@ -69,7 +69,7 @@ class SearchResult(ChainResult):
 def search(
     k: Whole,
     *,
-    algorithm: str | Algorithm = "rsa",
+    algorithm: AnyAlgorithm = "rsa",
     range: Whole | None = None,
     x: Ends | None = None,
     y: Ends | None = None,

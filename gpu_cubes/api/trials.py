@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from gpu_cubes.algorithms import Algorithm, make_algorithm
+from gpu_cubes.algorithms import AnyAlgorithm, make_algorithm
 from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.export import export
 from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
@@ -126,7 +126,7 @@ def trials(
     k: Whole,
     trials: Whole = 1000,
     *,
-    algorithm: str | Algorithm = "rsa",
+    algorithm: AnyAlgorithm = "rsa",
     range: Whole | None = None,
     x: Ends | None = None,
     y: Ends | None = None,

@@ -1,11 +1,13 @@
 """Flags that commands share. Values stay text: the library parses them, exactly and with its own messages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
 
 from gpu_cubes.algorithms import ALGORITHMS, PSO, RSA, Algorithm, make_algorithm
+from gpu_cubes.errors import InputError
+from gpu_cubes.numerals import shown
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -40,10 +42,13 @@ algorithm = together(
     click.option(
         "-a",
         "--algorithm",
-        metavar="|".join(ALGORITHMS),
+        metavar="|".join([*ALGORITHMS, "FILE.py:Class"]),
         default="rsa",
         show_default=True,
-        help="The heuristic.",
+        help="A built-in heuristic, or your own.",
+    ),
+    click.option(
+        "--set", metavar="NAME=VALUE", multiple=True, help="A parameter of the heuristic. Repeatable."
     ),
     *(
         click.option(
@@ -54,10 +59,24 @@ algorithm = together(
 )
 
 
+def assignments(texts: Iterable[str]) -> dict[str, str]:
+    """The values of `--set`, by name."""
+    given = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or not name.isidentifier() or name == "algorithm":
+            raise InputError(f"--set takes a parameter as NAME=VALUE, not {shown(text)}")
+        if name in given:
+            raise InputError(f"{name} is given twice")
+        given[name] = value
+    return given
+
+
 def take_algorithm(options: dict[str, Any]) -> Algorithm:
     """Remove the `algorithm` flags from a command's options, and return what they describe."""
-    given = {name: value for name in _PARAMETERS if (value := options.pop(name)) is not None}
-    return make_algorithm(options.pop("algorithm"), **given)
+    flags = [f"{name}={value}" for name in _PARAMETERS if (value := options.pop(name)) is not None]
+    return make_algorithm(options.pop("algorithm"), **assignments([*flags, *options.pop("set")]))
 
 
 seed = click.option("--seed", metavar="N", help="Fixes every result.  [default: random, and printed]")
