@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy import float32, int32, int64, uint32, uint64
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm
+from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm, Recorded
 from gpu_cubes.job import Job
 from gpu_cubes.lanes import word_count
 from gpu_cubes.reference.energy import SMALL_K
@@ -60,4 +60,6 @@ def rules_arguments(algorithm: Algorithm) -> tuple[np.ndarray, ...]:
     if isinstance(algorithm, PSO):
         scale = algorithm.acceptance_scale
         return (struct(int32(algorithm.swarm_size), int32(algorithm.crowd), float32(scale)),)
+    if isinstance(algorithm, Recorded):
+        return (struct(*map(int32, algorithm.parameter_words)),)
     return ()

@@ -1,12 +1,14 @@
 """Which variant of which kernel runs a job, the text and options that compile it, and its launch shape."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm
+from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm, Recorded
+from gpu_cubes.heuristics.program import Program, printed
 from gpu_cubes.job import Job
+from gpu_cubes.lanes import word_count
 from gpu_cubes.lone import can_run_alone
 from gpu_cubes.problem import Problem
 from gpu_cubes.reference.annealing import is_quick
@@ -37,14 +39,16 @@ class Variant:
 
     family: str
     switches: tuple[tuple[str, str | int], ...]
+    program: Program | None = field(default=None, repr=False)
+    """A user's heuristic."""
 
     @property
     def source(self) -> str:
         """One text, because CuPy's cache would miss a change to an included file."""
-        parts = ("rng", "energy", "lanes", *_NEEDS.get(self.family, ()), self.family)
-        return "".join(
-            [*(f"#define {name} {value}\n" for name, value in self.switches), *map(kernel_text, parts)]
-        )
+        switches = (f"#define {name} {value}\n" for name, value in self.switches)
+        shared = map(kernel_text, ("rng", "energy", "lanes", *_NEEDS.get(self.family, ())))
+        routines = _routines(self.program) if self.program else ""
+        return "".join([*switches, *shared, routines, kernel_text(self.family)])
 
     def __str__(self) -> str:
         return " ".join([self.family, *(f"{name}={value}" for name, value in self.switches)])
@@ -71,6 +75,14 @@ class Shape:
 def kernel_text(name: str) -> str:
     path = files("gpu_cubes.cuda") / "kernels" / f"{name}.cu"
     return f'#line 1 "{name}.cu"\n{path.read_text(encoding="ascii")}'
+
+
+def _routines(program: Program) -> str:
+    arguments = "const Job& job, const int* parameters, Stream& stream, int* words"
+    return "".join(
+        f'#line 1 "{name}"\nINLINE void {name}({arguments}) {{\n{printed(routine, "cuda")}}}\n'
+        for name, routine in program._asdict().items()
+    )
 
 
 def swarm_shape(size: int) -> Shape:
@@ -101,7 +113,7 @@ def energy_path(problem: Problem) -> str:
 def variant_of(job: Job) -> Variant:
     """Shapes other than the paper's have one near path between them, at about ten instructions a point."""
     algorithm, path = job.algorithm, energy_path(job.problem)
-    switches, usual = {}, True
+    switches, usual, program = {}, True, None
     if isinstance(algorithm, SA):
         usual = is_quick(job.problem.box, algorithm.radius)
         switches = {"QUICK": int(usual), "RESTARTS": int(isinstance(algorithm, RSA) or not usual)}
@@ -109,9 +121,12 @@ def variant_of(job: Job) -> Variant:
         shape = shape_of(algorithm)
         usual = shape == shape_of(PSO())
         switches = {"SHARE": shape.share, "LARGE_TEAM": int(shape.team > WARP)}
+    elif isinstance(algorithm, Recorded):
+        switches = {"WORDS": word_count(algorithm), "PARAMETERS": len(algorithm.parameter_words)}
+        program = algorithm.program
     if not usual and path != "FAR_PATH":
         path = "LARGE_K_PATH"
-    return Variant(algorithm.family, (("ENERGY_PATH", path), *switches.items()))
+    return Variant(algorithm.family, (("ENERGY_PATH", path), *switches.items()), program)
 
 
 def kernels_of(job: Job) -> dict[str, tuple[Variant, Shape]]:

@@ -6,9 +6,12 @@ from importlib.resources import files
 
 import numpy as np
 
+from gpu_cubes.algorithms import make_algorithm
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.batch import run_trials
+from gpu_cubes.heuristics.probe import Probe
 from gpu_cubes.job import Job
+from gpu_cubes.problem import Box, Problem
 
 TICKS = 61
 """Of a slice: most cases take several, and a lone chain ends each between two of its rounds."""
@@ -32,3 +35,17 @@ def golden_cases() -> list[GoldenCase]:
     return [
         GoldenCase(case["name"], Job.from_settings(case["job"]), np.array(case["rows"])) for case in cases
     ]
+
+
+def heuristic_case() -> GoldenCase:
+    """It pins what users' heuristics are made of. Settings load no code, so it cannot be in the file."""
+    job = Job(Problem(114, Box((-500, 450), (-400, 510))), make_algorithm(Probe), 1, 100)
+    rows = [
+        [0, 1030586766, 100, 100, -75, 216],
+        [1, 1049713276, 100, 100, -68, 383],
+        [2, 1003987185, 100, 100, 14, -365],
+        [3, 1044996663, 100, 100, 433, 184],
+        [4, 1047191479, 100, 100, -414, 492],
+        [5, 1051004241, 100, 100, -71, 420],
+    ]
+    return GoldenCase("heuristic", job, np.array(rows))

@@ -26,6 +26,10 @@ TINY, HUGE = 2.0**-100, 3.4e38
 _WHOLE_REACH = 2.0**31 - 128
 """The largest float32 that is an int32."""
 _BY_WIDTH = (bool, int, float)
+_NO_INDEX = (
+    "a list holds single values, and only a constant can size or index it or a loop, "
+    "such as a class attribute with no annotation"
+)
 
 
 class Tape:
@@ -90,6 +94,8 @@ def kind_of(value: Any) -> type:
         return value.kind
     if isinstance(value, numbers.Real):
         return bool if isinstance(value, bool) else int if isinstance(value, numbers.Integral) else float
+    if isinstance(value, list):  # as in [0] * self.length
+        raise InputError(_NO_INDEX)
     raise InputError(f"a number or a condition is needed here, not {shown(value)}")
 
 
@@ -285,7 +291,4 @@ class Value:
         "a chain's value or a parameter is no Python number: "
         "use round(), and floor, log, exp or sqrt from gpu_cubes.heuristics"
     )
-    __index__ = _refusal(
-        "a chain's value or a parameter cannot size or index a list or a loop: "
-        "use a constant, such as a class attribute with no annotation"
-    )
+    __index__ = _refusal(_NO_INDEX)

@@ -1,0 +1,153 @@
+"""A mistake in a heuristic, its file or its parameters gets one line, which names the user's own."""
+
+import textwrap
+
+import pytest
+
+from gpu_cubes import InputError, trials
+from gpu_cubes.algorithms import make_algorithm
+from tests.support import invoke
+
+TEMPLATE = """import math, random
+import numpy as np
+from gpu_cubes.heuristics import *
+
+class Idea(Heuristic):
+    radius: int = 3
+    heat: float = 0.5
+
+    def start(self, chain):
+        chain.n, chain.flag, chain.past = 0, False, [0.0, 0.0]
+        {start}
+
+    def propose(self, chain):
+        {propose}
+
+    def update(self, chain, x, y, energy):
+        {update}
+"""
+LINES = {"start": 11, "propose": 14, "update": 17}
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text=TEMPLATE, **bodies):
+        bodies = {"start": "pass", "propose": "return random_point()", "update": "pass"} | bodies
+        (tmp_path / "idea.py").write_text(textwrap.dedent(text).format(**bodies), encoding="utf-8")
+        return f"{tmp_path / 'idea.py'}:Idea"
+
+    return write
+
+
+def refusal(*arguments, **parameters):
+    with pytest.raises(InputError) as caught:
+        make_algorithm(*arguments, **parameters)
+    assert "\n" not in str(caught.value)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("method", "line", "cause"),
+    [
+        ("update", "if energy < 0.1: chain.n = 1", "use where(condition, a, b)"),
+        ("update", "chain.n = min(x, y)", "minimum and maximum"),
+        ("update", "chain.flag = 0 < x < 9", "cannot branch"),
+        ("update", "while self.radius: pass", "cannot branch"),
+        ("update", "while True: x = x + y", "at most 2,000 operations"),
+        ("update", "chain.n = energy", "chain.n began as an int"),
+        ("update", "chain.flag = x", "a condition is needed"),
+        ("update", "chain.flag = x < 1 & energy", "put each comparison in brackets"),
+        ("update", "chain.m = x", "chain.m is not set in start"),
+        ("update", "chain.n = chain.m", "chain.m is not set in start"),
+        ("update", "chain.past = chain.past[1:]", "must stay a list of 2, as in start, not a list of 1"),
+        ("update", "chain.past[x] = energy", "only a constant can size or index"),
+        ("update", "chain.x_low = x", "belongs to the problem"),
+        ("update", "self.radius += 1", "the chain holds state"),
+        ("update", "math.log(energy)", "log, exp or sqrt from gpu_cubes.heuristics"),
+        ("update", "np.sin(energy)", "does not support ufuncs"),
+        ("update", "energy % 2", "an int is needed"),
+        ("update", "energy ** 0.5", "constant whole exponent"),
+        ("update", "x + 2**40", "does not fit a 32-bit int"),
+        ("update", "x + 'one'", "not 'one'"),
+        ("update", "x @ y", "unsupported operand"),
+        ("update", "where(x, 1, 2)", "a condition is needed"),
+        ("update", "raise SystemExit(0)", "SystemExit"),
+        ("start", "chain.more = [0] * self.radius", "class attribute with no annotation"),
+        ("start", "chain.more = None", "not None"),
+        ("start", "restart_if(True)", "belongs in update"),
+        ("propose", "return random.randint(0, self.radius), 0", "only a constant can size or index"),
+        ("propose", "return nowhere, 0", "NameError"),
+        ("propose", "return (0, 0", "SyntaxError"),
+    ],
+)
+def test_a_mistake_is_shown_with_its_line(write, method, line, cause):
+    message = refusal(write(**{method: line}))
+    assert f"idea.py, line {LINES[method]}, `{line}`: " in message
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("method", "line", "cause"),
+    [
+        ("propose", "return uniform(), 0", "an int is needed"),
+        ("propose", "pass", "must return x and y, not None"),
+        ("update", "chain.past.append(energy)", "must stay a list of 2"),
+        ("update", "return energy", "must return nothing"),
+        ("start", "chain.more = [0] * 200", "at most 128 values"),
+    ],
+)
+def test_a_wrong_outcome_is_shown_with_its_method(write, method, line, cause):
+    message = refusal(write(**{method: line}))
+    assert f"`def {method}(self, chain" in message
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("def propose", "def suggest", "Idea needs a method propose"),
+        ("x, y, energy):", "energy):", "takes 3 positional arguments"),
+        ("radius: int = 3", "radius: int", "must be an int or a float with a default"),
+        ("radius: int = 3", "radius: str = 'wide'", "must be an int or a float with a default"),
+        ("radius: int = 3", "radius: int = 2.5", "radius must be a whole number"),
+        ("radius: int = 3", "seed: int = 3", "name of a run's own setting"),
+        ("(Heuristic)", "", "has no class that derives"),
+        ("class Idea", "class Other", "idea.py:Other"),
+        ("class Idea(Heuristic)", "class SA(Heuristic): ...\nIdea = SA\nclass Other", "name of a built-in"),
+        ("{propose}", "return random.getrandbits(30), 0", "does something else each time"),
+    ],
+)
+def test_a_wrong_definition_is_refused(write, old, new, cause):
+    assert cause in refusal(write(TEMPLATE.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--set", "radius"], "NAME=VALUE"),
+        (["--set", "algorithm=1"], "NAME=VALUE"),
+        (["--set", "width=1"], "no parameter 'width'; it has heat, radius"),
+        (["--set", "radius=1", "--radius", "2"], "radius is given twice"),
+        (["--set", "radius=1e10"], "radius must be at most"),
+        (["--set", "heat=nan"], "heat must be a number"),
+        (["--set", "heat=0,5"], "heat must be a number"),
+        (["-a", "missing.py:Idea"], "cannot read missing.py"),
+    ],
+)
+def test_the_command_refuses_wrong_flags(write, capsys, flags, cause):
+    code, out, errors = invoke(capsys, "trials", 2, "-a", write(), *flags)
+    assert (code, out, errors.count("\n")) == (2, "", 1)
+    assert cause in errors
+
+
+def test_parameters_are_read_as_people_type_them(write):
+    assert make_algorithm(write(), radius="1,000", heat="−2.5e-1").parameters == {
+        "heat": -0.25,
+        "radius": 1000,
+    }
+    assert make_algorithm(write(), heat="10^6").parameters == {"heat": 1e6, "radius": 3}
+
+
+def test_a_k_that_a_heuristic_cannot_hold_is_refused(write):
+    with pytest.raises(InputError, match=r"reads chain\.k"):
+        trials(2**31, algorithm=write(propose="return chain.k, 0"))
