@@ -1,4 +1,4 @@
-"""What writing a heuristic once costs: its speed against the built-in's, and with --start-up its compiling."""
+"""What writing a heuristic once costs: its speed against the built-in's, or with --start-up, compiling."""
 
 import os
 import statistics

@@ -1,7 +1,7 @@
 """The heuristics and their parameters. Defaults are those of Lazov and Vetsov, sections 3 and 4."""
 
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.definition import Heuristic, checked_parameters, parameter_kinds
@@ -37,6 +37,9 @@ class Algorithm:
     def rules(self) -> dict[str, Any]:
         """The parameters in the form that kernels take."""
         return self.parameters
+
+    def require_runnable(self) -> None:
+        """A built-in always is."""
 
     def _store(self, **checked: float) -> None:
         for name, value in checked.items():
@@ -160,14 +163,17 @@ class Recorded(Algorithm):
     def parameters(self) -> dict[str, Any]:
         return dict(self.values)
 
-    @property
-    def program(self) -> Program:
+    def require_runnable(self) -> None:
         if self.known_program is None:
             raise InputError(
                 f"a run file holds no code: to run {self.name}, give it again with -a FILE.py:{self.name} "
                 "(in Python, algorithm=)"
             )
-        return self.known_program
+
+    @property
+    def program(self) -> Program:
+        self.require_runnable()
+        return cast(Program, self.known_program)
 
     @property
     def parameter_words(self) -> tuple[int, ...]:
@@ -204,7 +210,7 @@ def built_in(name: str, parameters: dict[str, Any]) -> Algorithm:
 
 
 def make_algorithm(algorithm: AnyAlgorithm, **parameters: Any) -> Algorithm:
-    """The algorithm, with any parameters changed. FILE.py:Class runs that file, so only a caller may name it."""
+    """With any parameters changed. FILE.py:Class runs that file, so only a caller may name it."""
     if isinstance(algorithm, str) and names_a_file(algorithm):
         algorithm = load(algorithm)
     if isinstance(algorithm, Heuristic) or (isinstance(algorithm, type) and issubclass(algorithm, Heuristic)):

@@ -7,7 +7,6 @@ from typing import Any
 from gpu_cubes.algorithms import Algorithm, Recorded, built_in
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.definition import MAX_STATE
-from gpu_cubes.heuristics.program import Program
 from gpu_cubes.heuristics.values import GREATEST_INT
 from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Box, Problem, Whole
@@ -33,7 +32,7 @@ class Job:
         budget = integer(max_evaluations, "max evaluations", 1, MAX_EVALUATIONS)
         if budget < (cost := algorithm.evaluations_per_step):
             raise InputError(f"max evaluations must be at least {cost}, the cost of placing one swarm")
-        program = _program_of(algorithm)
+        program = algorithm.known_program if isinstance(algorithm, Recorded) else None
         if program and program.reads_k and abs(problem.k) > GREATEST_INT:
             raise InputError(
                 f"{algorithm.name} reads chain.k, a 32-bit int, so k must be within ±{GREATEST_INT:,}"
@@ -57,27 +56,21 @@ class Job:
         }
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any], program: Program | None = None) -> "Job":
-        """Settings may come from any file, so they load no code. A user's heuristic runs only given its program."""
+    def from_settings(cls, settings: dict[str, Any]) -> "Job":
+        """Settings may come from any file, so they load no code: a user's heuristic comes back unable to run."""
         problem = Problem(settings["k"], Box(**settings["box"]))
-        algorithm = _stored_algorithm(settings, program)
+        algorithm = _stored_algorithm(settings)
         return cls.checked(problem, algorithm, settings["seed"], settings["max_evaluations"])
 
 
-def _program_of(algorithm: Algorithm) -> Program | None:
-    return algorithm.known_program if isinstance(algorithm, Recorded) else None
-
-
-def _stored_algorithm(settings: dict[str, Any], program: Program | None) -> Algorithm:
+def _stored_algorithm(settings: dict[str, Any]) -> Algorithm:
     name, parameters = settings["algorithm"], dict(settings["parameters"])
     if "definition" not in settings:
         return built_in(name, parameters)
     if not all(str(word).isidentifier() for word in (name, *parameters)):
         raise InputError("its heuristic has a name that no class or parameter can have")
     own_words = integer(settings["own_words"], "own words", 1, MAX_STATE + 1)
-    stored = Recorded(
-        name, tuple(sorted(parameters.items())), str(settings["definition"]), own_words, program
-    )
+    stored = Recorded(name, tuple(sorted(parameters.items())), str(settings["definition"]), own_words)
     return stored.changed(parameters)  # which checks that they are numbers
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from gpu_cubes.algorithms import Algorithm, AnyAlgorithm, Recorded, make_algorithm
 from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.divisors import solutions_in_box
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.selection import Placement, local_backend
 from gpu_cubes.engine.workers import connect
+from gpu_cubes.errors import RunFileError
 from gpu_cubes.job import checked_seed
 from gpu_cubes.problem import Problem, Whole
 from gpu_cubes.runs.file import StrPath
@@ -22,6 +24,18 @@ def open_writer(stack: ExitStack, out: StrPath | None) -> RunWriter | None:
 def chosen_seed(seed: Whole | None, writer: Attempt | RunWriter | None) -> int:
     """The seed given, else that of the run being continued, else a random one."""
     return checked_seed(writer.stored("seed") if seed is None and writer else seed)
+
+
+def resumed_algorithm(stored: Algorithm, given: AnyAlgorithm | None, path: StrPath) -> Algorithm:
+    """The algorithm given, if it is the one that made the run, with the run's parameters."""
+    if given is None:
+        return stored
+    fresh = make_algorithm(given)
+    if fresh.name != stored.name:
+        raise RunFileError(f"{path} holds a run of {stored.label}, not of {fresh.label}")
+    if isinstance(stored, Recorded) and isinstance(fresh, Recorded) and fresh.definition != stored.definition:
+        raise RunFileError(f"{fresh.name} has changed since it made {path}; restore it, or start another run")
+    return make_algorithm(fresh, **stored.parameters)
 
 
 def count_solutions(problem: Problem) -> int | None:

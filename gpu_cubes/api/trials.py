@@ -161,6 +161,7 @@ def trials(
             available = control.set_up(lambda: count_solutions(problem))
             backlog, lanes = pick_up(journal, count, tally, control)
             if tally.finished < count and not is_hopeless(available, max_evaluations, control, attempt):
+                rules.require_runnable()
                 with chosen_backend(placement, control) as chosen:
                     outcome = run_batch(chosen, journal, backlog, lanes, tally, control)
                 attempt.record(outcome.sitting, outcome.halt)

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpu_cubes.algorithms import Recorded
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import (
     INTERRUPTED,
@@ -14,6 +15,7 @@ from gpu_cubes.cli.terminal import (
     resume_hint,
     supervised,
 )
+from gpu_cubes.wording import command as shell_command
 
 if TYPE_CHECKING:
     from gpu_cubes.api.result import ChainResult
@@ -23,6 +25,12 @@ if TYPE_CHECKING:
 def empty_box(result: "ChainResult") -> str:
     k, box = result.problem.k, result.problem.box
     return f"The box {box} holds no solution for k = {k}.\n`gpu-cubes solve {k} --bound B` looks further."
+
+
+def carry_on_hint(result: "ChainResult") -> str:
+    if result.out and isinstance(result.algorithm, Recorded):
+        return f"To carry on: {shell_command('resume', result.out, '-a', f'FILE.py:{result.algorithm.name}')}"
+    return resume_hint(result.out)
 
 
 def _ending(result: "SearchResult") -> str | None:
@@ -37,7 +45,7 @@ def _ending(result: "SearchResult") -> str | None:
         budget = plural(result.max_evaluations, "evaluation")
         return f"Found {found} within the budget of {budget} a chain.{there}"
     cause = "Interrupted" if result.status == "interrupted" else "Stopped at the time limit"
-    return f"{cause} with {found}.{there} {resume_hint(result.out)}"
+    return f"{cause} with {found}.{there} {carry_on_hint(result)}"
 
 
 def report(result: "SearchResult", as_json: bool) -> int:

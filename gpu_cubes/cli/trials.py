@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_cubes.cli import options
-from gpu_cubes.cli.search import empty_box
+from gpu_cubes.cli.search import carry_on_hint, empty_box
 from gpu_cubes.cli.terminal import (
     INTERRUPTED,
     NOTHING_FOUND,
@@ -11,7 +11,6 @@ from gpu_cubes.cli.terminal import (
     console,
     plural,
     print_json,
-    resume_hint,
     supervised,
 )
 
@@ -33,7 +32,7 @@ def _print(result: "TrialsResult") -> None:
         click.echo(f"\n{cause} with {plural(result.trials - result.finished, 'trial')} unfinished.")
         if result.finished:
             click.echo("The finished ones are the short ones, so no mean is given.")
-        click.echo(resume_hint(result.out))
+        click.echo(carry_on_hint(result))
     elif not result.solved:
         there = " The box holds none." if result.solutions_in_box == 0 else ""
         click.echo(f"\nNo trial found a solution within its budget.{there}")

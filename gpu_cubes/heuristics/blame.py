@@ -11,7 +11,7 @@ from gpu_cubes.errors import InputError
 
 
 def _is_users(filename: str) -> bool:
-    libraries = Path(__file__).parents[1], sysconfig.get_path("stdlib"), sysconfig.get_path("purelib")
+    libraries = str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), sysconfig.get_path("purelib")
     return not filename.startswith("<frozen") and not any(map(Path(filename).is_relative_to, libraries))
 
 

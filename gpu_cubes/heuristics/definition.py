@@ -22,6 +22,9 @@ from gpu_cubes.numerals import integer, plain_minus, shown
 
 MAX_STATE = 128
 
+Layout = dict[str, type | list[type]]
+"""The kind of each attribute of a chain, or of each of its items."""
+
 _KINDS: dict[Any, type] = {int: int, "int": int, float: float, "float": float}
 _SETTINGS = {"k", "x", "y", "box", "algorithm", "definition", "own_words", "parameters", "seed"}
 _SETTINGS |= {"max_evaluations", "rules_version", "trials", "chains", "count"}
@@ -111,12 +114,12 @@ class Chain:
     """The problem, and whatever attributes `start` sets: numbers, conditions, or lists of them."""
 
     __slots__ = ("__dict__", "_layout")
-    _layout: dict[str, type | list[type]] | None
+    _layout: Layout | None
 
     k, x_low, x_high, y_low, y_high = map(_of_problem, ("k", "x_low", "x_high", "y_low", "y_high"))
 
-    def __init__(self, layout: dict[str, type | list[type]] | None = None) -> None:
-        """The layout is the kinds that `start` gave the state. While that runs, there is none."""
+    def __init__(self, layout: Layout | None = None) -> None:
+        """`start` settles the layout, so while it runs there is none."""
         object.__setattr__(self, "_layout", layout)
 
     def __getattr__(self, name: str) -> Any:

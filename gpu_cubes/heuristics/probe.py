@@ -1,4 +1,4 @@
-"""A heuristic that searches for nothing, but takes every operation. `gpu-cubes doctor` knows where it ends."""
+"""A heuristic that only takes every operation. `gpu-cubes doctor` knows where it ends."""
 
 from gpu_cubes.heuristics.definition import Chain, Heuristic
 from gpu_cubes.heuristics.operations import integer, log, restart_if, sqrt, uniform

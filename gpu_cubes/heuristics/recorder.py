@@ -11,12 +11,10 @@ from typing import Any
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.blame import blamed
-from gpu_cubes.heuristics.definition import MAX_STATE, Chain, Heuristic, layout_of, parameter_kinds
+from gpu_cubes.heuristics.definition import MAX_STATE, Chain, Heuristic, Layout, layout_of, parameter_kinds
 from gpu_cubes.heuristics.program import ENERGY, RESTART, STATE, Program, Routine, X, Y
 from gpu_cubes.heuristics.values import Tape, Value, clip, emit, from_word, lift, recording, to_word
 from gpu_cubes.numerals import shown
-
-Layout = dict[str, type | list[type]]
 
 
 @contextmanager
@@ -70,8 +68,8 @@ def _routine(tape: Tape, rows: dict[int, Value]) -> Routine:
     return Routine(tuple(tape.instructions), writes)
 
 
-def _require_nothing(result: Any) -> None:
-    if result is not None:
+def _call_for_effect(method: Any, *arguments: Any) -> None:
+    if method(*arguments) is not None:
         raise InputError("this method must return nothing; it sets attributes of the chain")
 
 
@@ -79,7 +77,7 @@ def _record_start(kind: type[Heuristic]) -> tuple[Routine, Layout]:
     with _new_tape() as tape:
         heuristic, chain = _stand_in(kind), Chain()
         with _inside(kind.start):
-            _require_nothing(heuristic.start(chain))
+            _call_for_effect(heuristic.start, chain)
             layout = {name: layout_of(value) for name, value in vars(chain).items()}
             return _routine(tape, _state_rows(chain, layout)), layout
 
@@ -95,7 +93,7 @@ def _record_step(kind: type[Heuristic], layout: Layout) -> Routine:
             y = clip(lift(point[1], int), chain.y_low, chain.y_high)
         with _inside(kind.update):
             energy, tape.restart = emit("energy", float, x, y), lift(False, bool)
-            _require_nothing(heuristic.update(chain, x, y, energy))
+            _call_for_effect(heuristic.update, chain, x, y, energy)
             rows = {X: x, Y: y, ENERGY: energy, RESTART: tape.restart}
             return _routine(tape, rows | _state_rows(chain, layout))
 

@@ -106,7 +106,7 @@ class Constant(NamedTuple):
 
 
 class Expressions:
-    """Each operation once, in a random order, on constants, inputs and earlier results. All are kept as state."""
+    """Each operation once, in a random order, on constants, inputs and earlier results."""
 
     def __init__(self, seed):
         self.kinds, self.nodes, chance = list(INPUTS), [], random.Random(seed)
@@ -123,7 +123,7 @@ class Expressions:
     def _another(self, kind, taken, chance):
         """g++ objects to comparing an int with itself."""
         among = chance.choice([INPUTS, self.kinds])
-        return chance.choice([place for place, each in enumerate(among) if each is kind and place not in taken])
+        return chance.choice([at for at, each in enumerate(among) if each is kind and at not in taken])
 
     def heuristic(self):
         kinds, nodes = self.kinds, self.nodes
