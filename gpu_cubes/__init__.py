@@ -34,6 +34,7 @@ _EXPORTS = {
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
     "lattice.benchmark": ["TileRate"],
     "lattice.cell": ["Cell"],
+    "heuristics": ["Heuristic"],
     "problem": ["Box", "Problem", "Solution"],
     "report.analysis": ["Comparison", "RunAnalysis"],
     "report.document": ["Analysis"],
@@ -89,6 +90,7 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
+    from gpu_cubes.heuristics import Heuristic as Heuristic
     from gpu_cubes.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.lattice.cell import Cell as Cell
     from gpu_cubes.problem import Box as Box, Problem as Problem, Solution as Solution

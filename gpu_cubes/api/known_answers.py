@@ -13,7 +13,7 @@ from gpu_cubes.cuda import source
 from gpu_cubes.cuda.card import open_card
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import GoldenCase, golden_cases
+from gpu_cubes.engine.golden import GoldenCase, golden_cases, heuristic_case
 from gpu_cubes.engine.hardware import usable_threads
 from gpu_cubes.engine.reference import ReferenceBackend
 from gpu_cubes.lattice import reference
@@ -57,6 +57,16 @@ def chains(place: Place) -> Iterator[Case]:
         for kernel in kernels_of(golden.job):
             name = golden.name if kernel == plain else f"{golden.name}/{kernel}"
             yield Case(name, partial(_gives_golden_trials, golden, place, kernel))
+
+
+def heuristics(place: Place) -> Iterator[Case]:
+    """Every operation that a user's heuristic can take, on each kernel."""
+    golden = heuristic_case()
+    if place.backend == "reference":
+        yield Case(golden.name, partial(golden.passes_on, ReferenceBackend()))
+        return
+    for kernel in ("broad", "narrow") if place.backend == "cpu" else ("broad",):
+        yield Case(f"{golden.name}-{kernel}", partial(_gives_golden_trials, golden, place, kernel))
 
 
 def _rounds_once(dtype: type[np.floating]) -> bool:
@@ -118,7 +128,7 @@ def lattice(place: Place) -> Iterator[Case]:
         yield Case("survey-every-tile", partial(_walk_finds, RECORDS[0], place, walked=False))
 
 
-METHODS = (chains, arithmetic, divisors, lattice)
+METHODS = (chains, heuristics, arithmetic, divisors, lattice)
 
 
 def cases_for(place: Place) -> list[Case]:

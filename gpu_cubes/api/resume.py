@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from gpu_cubes.algorithms import AnyAlgorithm
+from gpu_cubes.api.preparation import resumed_algorithm
 from gpu_cubes.api.search import SearchResult, search
 from gpu_cubes.api.trials import TrialsResult, trials as run_trials
 from gpu_cubes.engine.control import Progress
@@ -21,6 +23,7 @@ def resume(
     path: StrPath,
     *,
     trials: Whole | None = None,
+    algorithm: AnyAlgorithm | None = None,
     backend: str = "auto",
     threads: Whole | None = None,
     device: Whole | None = None,
@@ -33,6 +36,7 @@ def resume(
 ) -> "TrialsResult | SearchResult | SolveResult | SurveyResult":
     """Continue a run of any kind as it was set up. A larger `trials` extends a batch.
 
+    A file holds no code, so a `Heuristic` of your own must be given again, as `algorithm`.
     `on_solution` is called only by a run of `solve` or `survey`.
     """
     how: dict[str, Any] = {"threads": threads, "time_limit": time_limit, "progress": progress, "stop": stop}
@@ -43,6 +47,8 @@ def resume(
             raise InputError(f"{file.path} holds a run of `{header.kind}`, which has no trials to extend")
         if header.kind not in ("solve", "survey"):
             job, requested = stored_job(file, header)
+        elif algorithm is not None:
+            raise InputError(f"{file.path} holds a run of `{header.kind}`, which takes no algorithm")
     if header.kind == "solve":
         from gpu_cubes.api.solve import resume_solve
 
@@ -53,8 +59,8 @@ def resume(
         from gpu_cubes.api.survey import resume_survey
 
         return resume_survey(path, on_solution=on_solution, backend=backend, device=device, **how, **cluster)
-    box = job.problem.box
-    how |= {"algorithm": job.algorithm, "x": box.x, "y": box.y, "seed": job.seed, "out": path}
+    box, rules = job.problem.box, resumed_algorithm(job.algorithm, algorithm, path)
+    how |= {"algorithm": rules, "x": box.x, "y": box.y, "seed": job.seed, "out": path}
     how |= {"max_evaluations": job.max_evaluations, "backend": backend, "device": device}
     if header.kind == "trials":
         return run_trials(job.problem.k, requested if trials is None else trials, **how, **cluster)

@@ -9,6 +9,7 @@ from gpu_cubes.cli.terminal import supervised
 @click.command("resume", short_help="Carry on an interrupted run.")
 @click.argument("file")
 @click.option("--trials", metavar="N", help="Extend a batch to N trials.")
+@click.option("-a", "--algorithm", metavar="FILE.py:Class", help="Your own heuristic, if that made the run.")
 @options.together(
     options.time_limit, options.backend, options.threads, options.device, options.cluster, options.as_json
 )

@@ -15,7 +15,6 @@ from gpu_cubes.cli.terminal import (
     resume_hint,
     supervised,
 )
-from gpu_cubes.wording import command as shell_command
 
 if TYPE_CHECKING:
     from gpu_cubes.api.result import ChainResult
@@ -28,9 +27,9 @@ def empty_box(result: "ChainResult") -> str:
 
 
 def carry_on_hint(result: "ChainResult") -> str:
-    if result.out and isinstance(result.algorithm, Recorded):
-        return f"To carry on: {shell_command('resume', result.out, '-a', f'FILE.py:{result.algorithm.name}')}"
-    return resume_hint(result.out)
+    """A run file holds no code, so a user's heuristic has to be named again."""
+    needs_code = result.out and isinstance(result.algorithm, Recorded)
+    return resume_hint(result.out) + (f" -a FILE.py:{result.algorithm.name}" if needs_code else "")
 
 
 def _ending(result: "SearchResult") -> str | None:

@@ -138,7 +138,7 @@ class ClusterPool:
         where = {"workers": [loan.worker], "allow_other_workers": True}
         with remote_errors():
             future = self._client.submit(
-                task, self._placement, self._job.settings(), *arguments, pure=False, **where
+                task, self._placement, remote.settings_of(self._job), *arguments, pure=False, **where
             )
         self._loans[future] = loan
         future.add_done_callback(self._returned.put)

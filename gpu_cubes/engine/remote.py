@@ -93,9 +93,14 @@ def describe(placement: Placement, version: int) -> str:
     return f"{backend.name}: {backend.hardware}"
 
 
+def settings_of(job: rules.Job) -> dict[str, Any]:
+    """What a task needs. A user's heuristic travels as its record, so workers need none of its code."""
+    return job.settings() | {"runnable": job.algorithm}
+
+
 def _job(settings: dict[str, Any]) -> rules.Job:
     require_rules(settings["rules_version"])
-    return rules.Job.from_settings(settings)
+    return replace(rules.Job.from_settings(settings), algorithm=settings["runnable"])
 
 
 def _turn() -> threading.Lock:
