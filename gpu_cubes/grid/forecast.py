@@ -1,0 +1,84 @@
+"""How long a grid will take. The speed is measured, but what a heuristic costs is the very question."""
+
+import math
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_cubes.engine.backend import Backend
+from gpu_cubes.engine.benchmark import UNSOLVED_K
+from gpu_cubes.engine.control import Control
+from gpu_cubes.engine.pacing import Pacer
+from gpu_cubes.grid.batch import Batch
+from gpu_cubes.grid.sharing import count_seats, cpu_backend
+from gpu_cubes.job import MAX_EVALUATIONS
+from gpu_cubes.lanes import Lanes
+from gpu_cubes.problem import Box, Problem
+from gpu_cubes.wording import duration, plural
+
+DEAR = 10
+"""The estimate's upper end: this many times the cost of random sampling."""
+PROBE_SECONDS = 0.005
+TYPICAL_SOLUTIONS = 10
+"""Assumed for a box that is too large to count."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The work ahead, if each heuristic costs from 1 to 10 times what random sampling does."""
+
+    runs: int
+    unfinished: int
+    evaluations: tuple[float, float]
+    seconds: tuple[float, float] | None
+    """None on a cluster, whose speed is not known beforehand."""
+
+    def __str__(self) -> str:
+        runs = plural(self.runs, "run")
+        if not self.unfinished:
+            return f"{runs}, all finished earlier."
+        if self.unfinished < self.runs:
+            runs = f"{self.unfinished:,} of {runs} left"
+        if self.seconds:
+            work = " to ".join(dict.fromkeys(duration(float(f"{end:.2g}")) for end in self.seconds))
+        else:
+            work = " to ".join(dict.fromkeys(f"{end:.1e}" for end in self.evaluations)) + " evaluations"
+        return f"{runs}: an estimated {work}, if the heuristics cost 1 to {DEAR} times random sampling."
+
+
+def trial_cost(batch: Batch, factor: float = 1) -> float:
+    """The mean evaluations of a trial without memory, cut off at its budget."""
+    job = batch.job
+    mean = batch.random_cost or job.problem.box.points / TYPICAL_SOLUTIONS
+    mean *= 1 if job.algorithm.name == "random" else factor
+    return -mean * math.expm1(-job.max_evaluations / mean)
+
+
+def forecast(runs: int, left: Mapping[Batch, int], backend: Backend, control: Control) -> Forecast:
+    """`left` holds the trials that each unfinished batch still lacks."""
+    costs = np.array([[left[batch] * trial_cost(batch, factor) for factor in (1, DEAR)] for batch in left])
+    least, most = costs.sum(axis=0).tolist()
+    if backend.name == "dask":
+        return Forecast(runs, len(left), (least, most), None)
+    examples = {batch.job.algorithm.name: batch for batch in left}
+    rates = {name: _rate(batch, len(left), backend, control) for name, batch in examples.items()}
+    soonest, latest = ([1 / rates[batch.job.algorithm.name] for batch in left] @ costs).tolist()
+    return Forecast(runs, len(left), (least, most), (soonest, latest))
+
+
+def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> float:
+    """The machine's evaluations a second on batches like this one, from a moment's work on one seat."""
+    box = Box.from_range(max(1000, batch.job.problem.box.reach))
+    job = replace(batch.job, problem=Problem(UNSOLVED_K, box), max_evaluations=MAX_EVALUATIONS)
+    lanes, seats = Lanes.idle(job.algorithm), count_seats(backend)
+    with closing((cpu_backend(1) if backend.name == "cpu" else backend).open(job, control, lanes)) as pool:
+        pacer, queue = Pacer(pool, control, lanes), np.arange(min(batch.trials, pool.capacity))
+        if backend.name == "cuda":  # streams add up only until the card is full
+            seats = min(seats, batches, pool.capacity // len(queue))
+        while True:
+            before = pacer.evaluations
+            pacer.launch(queue[pacer.live :])
+            if (seconds := pacer.collect().seconds) >= PROBE_SECONDS and before:
+                return seats * (pacer.evaluations - before) / seconds

@@ -1,0 +1,166 @@
+"""Several batches at once on one back end. No result depends on how they share it.
+
+A batch ends in a tail, where a few long trials hold a machine whose other lanes are empty. So each batch gets
+a seat, which is one CPU thread or one CUDA stream, and its tail holds only that.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from gpu_cubes.engine.backend import Backend, Pool
+from gpu_cubes.engine.control import Control, Progress
+from gpu_cubes.engine.results import EVALUATIONS
+from gpu_cubes.job import Job
+from gpu_cubes.lanes import Lanes, Slice
+
+T = TypeVar("T")
+
+STREAMS = 8
+"""By default CUDA feeds a card through this many queues."""
+CLUSTER_SEATS = 2
+FEWEST_EVALUATIONS = 12_000
+"""Of one chain in a slice. Fewer would not pay for the launch."""
+
+
+def count_seats(backend: Backend) -> int:
+    if backend.name == "cpu":
+        return backend.threads  # type: ignore[attr-defined]
+    return {"cuda": STREAMS, "dask": CLUSTER_SEATS}.get(backend.name, 1)
+
+
+def cpu_backend(threads: int) -> Backend:
+    from gpu_cubes.engine.cpu import CpuBackend
+
+    return CpuBackend(threads)
+
+
+def _own_stream(backend: Backend) -> Backend:
+    """The same card through a new thread and stream, so that its kernels run beside the others'."""
+    from gpu_cubes.cuda.card import Card
+    from gpu_cubes.engine.cuda import CudaBackend
+    from gpu_cubes.engine.handover import Handover
+
+    assert isinstance(backend, CudaBackend)
+    card = Card(backend.card.info)
+    card.call(lambda: card.cupy.cuda.Stream(non_blocking=True).use())
+    return CudaBackend(card, Handover(partial(cpu_backend, 1), 1))
+
+
+class Machine:
+    """The seats of a back end. One that runs out of batches leaves its threads to the others."""
+
+    def __init__(self, backend: Backend, batches: int) -> None:
+        self.backend = backend
+        self.seats = [Seat(self) for _ in range(min(batches, count_seats(backend)))]
+        self._taken = list(self.seats)
+        self._lock = threading.Lock()
+        self._since, self._earned = time.perf_counter(), 0.0
+
+    def clock(self) -> float:
+        """Each seat's share of the time that has passed, so the seats' shares add up to all of it."""
+        with self._lock:
+            return self._share_at(time.perf_counter())
+
+    def _share_at(self, now: float) -> float:
+        return self._earned + (now - self._since) / max(1, len(self._taken))
+
+    def leave(self, seat: "Seat") -> None:
+        with self._lock:
+            now = time.perf_counter()
+            self._since, self._earned = now, self._share_at(now)
+            self._taken.remove(seat)
+
+    def threads_of(self, seat: "Seat") -> int:
+        with self._lock:
+            each, spare = divmod(count_seats(self.backend), len(self._taken))
+            return each + (self._taken.index(seat) < spare)
+
+
+class Seat:
+    """A back end that is part of another, and goes by its name."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine, whole = machine, machine.backend
+        self.name, self.hardware, self.race_chains = whole.name, whole.hardware, whole.race_chains
+        self._backend = _own_stream(whole) if whole.name == "cuda" else whole
+
+    def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> Pool:
+        if self.name == "cpu":
+            return SharedCpuPool(job, control, lanes, partial(self._machine.threads_of, self))
+        return self._backend.open(job, control, lanes, capacity)
+
+
+class SharedControl(Control):
+    """Counts a batch's share of the machine as its time, which makes its throughput the machine's."""
+
+    def __init__(
+        self, machine: Machine, progress: Callable[[Progress], None] | None, stop: threading.Event
+    ) -> None:
+        super().__init__(progress=progress, stop=stop)
+        self._clock = machine.clock
+        self.start_clock()
+
+    @property
+    def seconds(self) -> float:
+        return self._clock() - self._zero
+
+    def start_clock(self) -> None:
+        self._zero = self._clock()
+
+    def set_up(self, action: Callable[[], T]) -> T:
+        began = self._clock()
+        try:
+            return super().set_up(action)
+        finally:
+            self._zero += self._clock() - began
+
+
+class SharedCpuPool:
+    """A CPU pool that follows its seat's number of threads, and takes its tail in short slices.
+
+    Lanes move to a narrower kernel only between slices, and a short batch's whole tail would fit in one.
+    """
+
+    def __init__(self, job: Job, control: Control, lanes: Lanes, threads: Callable[[], int]) -> None:
+        self._job, self._control, self._allowed = job, control, threads
+        self._open(threads(), lanes)
+        self._finished = self._spent = self._live_spent = 0
+
+    def _open(self, threads: int, lanes: Lanes) -> None:
+        self._threads, self._pool = threads, cpu_backend(threads).open(self._job, self._control, lanes)
+
+    @property
+    def capacity(self) -> int:
+        return self._pool.capacity
+
+    def launch(self, queue: np.ndarray, ticks: int) -> None:
+        if (threads := self._allowed()) != self._threads:
+            self._pool.close()
+            self._open(threads, self._pool.snapshot())
+        allowed = min(ticks, self._ticks_to_thin_out(len(queue))) if self._finished else ticks
+        self._stretch = ticks / allowed
+        self._pool.launch(queue, allowed)
+
+    def _ticks_to_thin_out(self, waiting: int) -> int:
+        """Until the queue has run out and about a third of the lanes have ended."""
+        mean = (self._spent + self._live_spent) / self._finished
+        evaluations = max(FEWEST_EVALUATIONS, mean * (waiting / self.capacity + 0.4))
+        return max(1, int(evaluations) // self._job.algorithm.evaluations_per_step)
+
+    def collect(self) -> Slice:
+        piece = self._pool.collect()
+        self._finished += len(piece.finished)
+        self._spent += int(piece.finished[:, EVALUATIONS].sum())
+        self._live_spent = piece.live_evaluations
+        return piece._replace(seconds=piece.seconds * self._stretch)  # the pacer judges by what it asked for
+
+    def snapshot(self) -> Lanes:
+        return self._pool.snapshot()
+
+    def close(self) -> None:
+        self._pool.close()
