@@ -2,14 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import partial
 from queue import Empty, SimpleQueue
 
 from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.preparation import chosen_backend, count_solutions
-from gpu_cubes.api.trials import TrialsResult
+from gpu_cubes.api.trials import Status, TrialsResult
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.batch import pick_up, run_batch
 from gpu_cubes.engine.control import POLL_SECONDS, Control, Progress, StoppedError
@@ -20,6 +20,7 @@ from gpu_cubes.grid.batch import Batch
 from gpu_cubes.grid.forecast import Forecast, forecast
 from gpu_cubes.grid.sharing import Machine, Seat, SharedControl
 from gpu_cubes.problem import Problem
+from gpu_cubes.report import text
 from gpu_cubes.runs.journal import FileJournal
 
 Watcher = Callable[[Batch, Progress], None]
@@ -48,6 +49,16 @@ def count_all(problems: Sequence[Problem], control: Control) -> dict[Problem, in
     return counts
 
 
+def effort_line(seed: int, results: Collection[TrialsResult]) -> str:
+    machines = dict.fromkeys(f"{one.backend} ({one.hardware})" for each in results for one in each.sittings)
+    return (
+        f"Seed {seed}: {sum(each.finished for each in results):,} trials and "
+        f"{text.number(float(sum(each.total_evaluations for each in results)), 3)} evaluations took "
+        f"{text.duration(sum(each.elapsed for each in results))}"
+        f"{f' on {text.listed(machines)}' if machines else ''}."
+    )
+
+
 def _sit(batch: Batch, backend: Backend | None, control: Control) -> TrialsResult:
     """Carry a batch on. With no back end, only check that its file fits it, and read what that holds."""
     tally = Tally()
@@ -58,10 +69,10 @@ def _sit(batch: Batch, backend: Backend | None, control: Control) -> TrialsResul
             backlog, lanes = pick_up(journal, batch.trials, tally, control)
             if backend and tally.finished < batch.trials:
                 attempt.record(run_batch(backend, journal, backlog, lanes, tally, control).sitting)
-    facts = batch.job, attempt.sittings, batch.solutions, attempt.out
-    if tally.finished == batch.trials:
-        return TrialsResult(*facts, "complete", batch.trials, tally, journal)
-    return TrialsResult(*facts, "interrupted", batch.trials, tally, journal)
+    status: Status = "complete" if tally.finished == batch.trials else "interrupted"
+    return TrialsResult(
+        batch.job, attempt.sittings, batch.solutions, attempt.out, status, batch.trials, tally, journal
+    )
 
 
 class Batches:

@@ -2,32 +2,35 @@
 
 import itertools
 import threading
-import zlib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gpu_cubes.algorithms import make_algorithm
 from gpu_cubes.api import analyze
+from gpu_cubes.api.batches import Batches, Watcher, count_all, effort_line
 from gpu_cubes.api.preparation import count_solutions
-from gpu_cubes.api.trials import MAX_TRIALS, TrialsResult, trials as run_trials
+from gpu_cubes.api.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.engine.control import Control, Progress, StoppedError
 from gpu_cubes.engine.selection import Placement
-from gpu_cubes.errors import InputError, RunFileError
-from gpu_cubes.job import checked_seed
+from gpu_cubes.errors import InputError
+from gpu_cubes.grid.batch import Batch, folder_seed, toggle_seed
+from gpu_cubes.job import Job, default_budget
 from gpu_cubes.notebook import facts_table
 from gpu_cubes.numerals import integer, shown
 from gpu_cubes.problem import Box, Problem, Whole
-from gpu_cubes.report import output, paper, text
+from gpu_cubes.report import layout, output, paper, text
 from gpu_cubes.report.commands import command
 from gpu_cubes.report.document import Analysis, render
 from gpu_cubes.report.formats import markdown_text
+from gpu_cubes.report.layout import FIGURES, REPORT, TABLES
 from gpu_cubes.report.replication import Key, check_against_paper
-from gpu_cubes.runs.file import RunFile, StrPath, checked_path
+from gpu_cubes.runs.file import StrPath, checked_path
 
 ALGORITHMS = (*paper.HEURISTICS, "random")
-REPORT, TABLES, FIGURES = "report.html", "tables.md", "figures"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +62,7 @@ class Study:
 
     @property
     def summary(self) -> str:
-        batches = self.batches.values()
-        machines = dict.fromkeys(
-            f"{one.backend} ({one.hardware})" for batch in batches for one in batch.sittings
-        )
-        return (
-            f"Seed {self.seed}: {sum(batch.finished for batch in batches):,} trials and "
-            f"{text.number(float(sum(batch.total_evaluations for batch in batches)), 3)} evaluations took "
-            f"{text.duration(self.elapsed)}{f' on {text.listed(machines)}' if machines else ''}."
-        )
+        return effort_line(self.seed, self.batches.values())
 
     def _repr_html_(self) -> str:
         head = facts_table([("Study", self.summary), ("Report", self.report or "none, as it was stopped")])
@@ -106,38 +101,32 @@ def reproduce(
     """
     names, folder = _range_names(ranges), checked_path(out)
     count = None if trials is None else integer(trials, "trials", 1, MAX_TRIALS)
-    Placement.from_options(backend, threads, device, None, None)  # refuse bad options before making a folder
-    for name in (REPORT, TABLES):
-        output.check_file(folder / name)
-    output.check_folder(folder / FIGURES)
-    study_seed = _study_seed(folder, seed)
-    folder.mkdir(parents=True, exist_ok=True)
-
-    batches: dict[Key, TrialsResult] = {}
-    study = Study(study_seed, names, folder, batches)
-    for size, algorithm in itertools.product(names, ALGORITHMS):
-        key = algorithm, size
-        batches[key] = run_trials(
-            paper.K,
-            count or paper.TRIALS[size],
-            algorithm=algorithm,
-            range=size,
-            seed=_toggle_seed(study_seed, key),
-            out=_run_file(folder, key),
-            backend=backend,
-            threads=threads,
-            device=device,
-            progress=progress and partial(_labelled, progress, key),
-            stop=stop,
-        )
-        if not batches[key].complete:
-            return study
-    try:
-        study, files = Control(stop=stop).set_up(partial(_conclude, study, count))
-    except StoppedError:
-        return study
-    output.write(files)
+    placement, control = Placement.from_options(backend, threads, device), Control(stop=stop)
+    layout.check(folder, REPORT, TABLES)
+    every_file = (_run_file(folder, key) for key in itertools.product(ALGORITHMS, paper.TRIALS))
+    study = Study(folder_seed(every_file, seed), names, folder, {})
+    with suppress(StoppedError):
+        keys = _grid(study, count, control)
+        batches = Batches(list(keys), control)
+        try:
+            batches.run(placement, progress and _watcher(progress, keys))
+        finally:
+            study = replace(study, batches={keys[batch]: result for batch, result in batches.results.items()})
+        study, files = control.set_up(partial(_conclude, study, count))
+        output.write(files)
     return study
+
+
+def _grid(study: Study, count: int | None, control: Control) -> dict[Batch, Key]:
+    """A grid like those of `compare`, with shorter names for its files."""
+    keys = {}
+    problems = [Problem(paper.K, Box.from_range(size)) for size in study.ranges]
+    for (problem, solutions), name in itertools.product(count_all(problems, control).items(), ALGORITHMS):
+        size, algorithm = str(problem.box), make_algorithm(name)
+        path = _run_file(study.out, (name, size))
+        job = Job(problem, algorithm, toggle_seed(study.seed, path), default_budget(problem.box, algorithm))
+        keys[Batch(job, count or paper.TRIALS[size], path, solutions)] = name, size
+    return keys
 
 
 def _range_names(ranges: Whole | Iterable[Whole]) -> tuple[str, ...]:
@@ -157,30 +146,19 @@ def _run_file(folder: Path, key: Key) -> Path:
     return folder / f"{'-'.join(key)}.db"
 
 
-def _toggle_seed(seed: int, key: Key) -> int:
-    """A run's seed from the study's, so that the samples are independent; and the study's from a run's."""
-    return seed ^ zlib.crc32("-".join(key).encode())
+def _watcher(progress: Callable[[Progress], None], keys: Mapping[Batch, Key]) -> Watcher:
+    """Follows one run at a time, to its end."""
+    followed: list[Batch] = []
 
+    def watch(batch: Batch, report: Progress) -> None:
+        if not followed:
+            followed.append(batch)
+        if batch in followed:
+            progress(replace(report, unit=f"{report.unit} of {' in '.join(keys[batch])}"))
+            if report.done == report.total:
+                followed.clear()
 
-def _study_seed(folder: Path, seed: Whole | None) -> int:
-    """The seed given, else that of the runs in the folder, else a random one."""
-    chosen = None if seed is None else checked_seed(seed)
-    for key in itertools.product(ALGORITHMS, paper.TRIALS):
-        if (path := _run_file(folder, key)).exists():
-            with RunFile(path) as file:
-                if file.is_blank:
-                    continue
-                held = _toggle_seed(file.header().settings.get("seed", 0), key)
-            if chosen not in (None, held):
-                raise RunFileError(
-                    f"{path} is from a study with seed {held}, not {chosen}; choose another folder"
-                )
-            chosen = held
-    return checked_seed(chosen)
-
-
-def _labelled(progress: Callable[[Progress], None], key: Key, report: Progress) -> None:
-    progress(replace(report, unit=f"{report.unit} of {' in '.join(key)}"))
+    return watch
 
 
 def _conclude(study: Study, count: int | None) -> tuple[Study, dict[Path, bytes]]:

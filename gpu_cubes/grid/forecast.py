@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.benchmark import UNSOLVED_K
-from gpu_cubes.engine.control import Control
+from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.pacing import Pacer
 from gpu_cubes.grid.batch import Batch
 from gpu_cubes.grid.sharing import count_seats, cpu_backend
@@ -23,6 +23,8 @@ DEAR = 10
 PROBE_SECONDS = 0.005
 TYPICAL_SOLUTIONS = 10
 """Assumed for a box that is too large to count."""
+EARLIEST_GUESS = 0.01
+"""The share of the work that must be done before the rest is judged by it."""
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,24 @@ def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> flo
             pacer.launch(queue[pacer.live :])
             if (seconds := pacer.collect().seconds) >= PROBE_SECONDS and before:
                 return seats * (pacer.evaluations - before) / seconds
+
+
+class Countdown:
+    """Turns the batches' progress into the grid's. What is left is judged by how the rest has gone."""
+
+    def __init__(self, left: Mapping[Batch, int], control: Control) -> None:
+        self._left, self._control = dict(left), control
+        self._trials = sum(left.values())
+        self._cost = sum(trials * trial_cost(batch) for batch, trials in left.items())
+        self._trials_done, self._cost_done = 0, 0.0
+
+    def __call__(self, batch: Batch, progress: Progress) -> None:
+        gained = self._left[batch] - round(progress.total - progress.done)
+        self._left[batch] -= gained
+        self._trials_done += gained
+        self._cost_done += gained * trial_cost(batch)
+        share = self._cost_done / self._cost
+        seconds_left = self._control.seconds * max(0, 1 / share - 1) if share >= EARLIEST_GUESS else None
+        self._control.report(
+            self._trials_done, self._trials, "trials", progress.evaluations_per_second, seconds_left
+        )

@@ -4,12 +4,13 @@ import itertools
 import math
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpu_cubes.algorithms import Algorithm, make_algorithm
+from gpu_cubes.algorithms import Algorithm, Recorded, make_algorithm
 from gpu_cubes.errors import InputError
 from gpu_cubes.grid import lists
 from gpu_cubes.grid.batch import Batch, toggle_seed
@@ -21,6 +22,7 @@ from gpu_cubes.wording import plural
 MAX_RUNS = 10_000
 RUN_FILES = "k*_*_*.db"
 LONGEST_NAME = 120
+SKIPS_SHOWN = 40
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Contender:
     def batch(self, problem: Problem, solutions: int | None, trials: int, folder: Path, seed: int) -> Batch:
         usual = default_budget(problem.box, self.algorithm)
         budget = self.max_evaluations or usual
-        settings = _changes(self.algorithm) | ({} if budget == usual else {"budget": budget})
+        settings = _own_values(self.algorithm) | ({} if budget == usual else {"budget": budget})
         path = folder / _file_name(problem, self.algorithm.name, settings)
         job = Job.checked(problem, self.algorithm, toggle_seed(seed, path), budget)
         return Batch(job, trials, path, solutions)
@@ -48,18 +50,31 @@ class Skip(NamedTuple):
     box: Box | None
 
 
+def skipped_lines(skips: Sequence[Skip]) -> list[str]:
+    lines = []
+    for box, group in itertools.groupby(skips, lambda skip: skip.box):
+        ks = [str(skip.k) for skip in group]
+        more = f" and {len(ks) - SKIPS_SHOWN:,} more" if len(ks) > SKIPS_SHOWN else ""
+        reason = f"with no solution in {box}" if box else "as no three cubes add up to 4 or 5 (mod 9)"
+        lines.append(f"Skipped k = {', '.join(ks[:SKIPS_SHOWN])}{more}, {reason}.")
+    return lines
+
+
 @dataclass(frozen=True)
 class Plan:
     ks: Sequence[int]
     boxes: Sequence[Box]
     contenders: Sequence[Contender]
+    choices: Mapping[str, list[Any]]
+    """The values of each parameter, as they were given."""
 
     @classmethod
     def from_options(
-        cls, k: Any, boxes: Sequence[Box], algorithms: Any, parameters: Mapping[str, Any], budgets: Any
+        cls, k: Any, boxes: Sequence[Box], algorithms: Sequence[Any], parameters: Mapping[str, Any], budgets: Any
     ) -> "Plan":
         ks = lists.values_of_k(k)
-        bases = [make_algorithm(each) for each in lists.items(algorithms, "algorithm")]
+        bases = [make_algorithm(each) for each in algorithms]
+        _require_distinct_names(bases)
         choices = _choices(parameters, bases)
         limits = [None] if budgets is None else _budgets(budgets)
         problems = len(boxes) * sum(not obstruction(each) for each in ks)
@@ -69,7 +84,7 @@ class Plan:
                 f"that is {runs:,} runs, and the limit is {MAX_RUNS:,}: {plural(problems, 'problem')} for "
                 f"{plural(variants * len(limits), 'setting')} of the algorithms"
             )
-        return cls(ks, boxes, _contenders(bases, choices, limits))
+        return cls(ks, boxes, _contenders(bases, choices, limits), choices)
 
     @property
     def impossible(self) -> list[Skip]:
@@ -78,6 +93,22 @@ class Plan:
     @property
     def problems(self) -> list[Problem]:
         return [Problem(k, box) for box in self.boxes for k in self.ks if not obstruction(k)]
+
+    def arguments(self, algorithms: Sequence[str]) -> list[str]:
+        """The words that describe it to the command."""
+        words = [lists.as_text(lists.stretches(self.ks, ":")), "-a", ",".join(algorithms)]
+        ranges = [box for box in self.boxes if box.reach and box == Box.from_range(box.reach)]
+        if ranges:
+            sizes = (box if str(box).startswith("R") else box.reach for box in ranges)
+            words += ["--range", lists.as_text(sizes)]
+        for box in self.boxes:
+            if box not in ranges:
+                words += [f"--x={box.x[0]}:{box.x[1]}", f"--y={box.y[0]}:{box.y[1]}"]
+        for name, values in self.choices.items():
+            words += ["--set", f"{name}={lists.as_text(values)}"]
+        if budgets := sorted({each.max_evaluations for each in self.contenders if each.max_evaluations}):
+            words += ["--max-evaluations", lists.as_text(budgets)]
+        return words
 
 
 def chosen_boxes(ranges: Any, x: Ends | None, y: Ends | None) -> list[Box]:
@@ -89,6 +120,16 @@ def chosen_boxes(ranges: Any, x: Ends | None, y: Ends | None) -> list[Box]:
         sizes = lists.items(ranges, "range")
     boxes = sorted(map(Box.from_range, sizes), key=lambda box: box.reach)
     return list(dict.fromkeys([*boxes, Box.from_options(None, x, y)] if has_own else boxes))
+
+
+def _require_distinct_names(bases: Sequence[Algorithm]) -> None:
+    """Names become those of files, which may ignore case."""
+    seen: dict[str, tuple[str, str]] = {}
+    for base in bases:
+        if isinstance(base, Recorded):
+            identity = base.name, base.definition
+            if seen.setdefault(base.name.lower(), identity) != identity:
+                raise InputError(f"two different heuristics are called {base.name}; rename one")
 
 
 def _budgets(given: Any) -> list[int]:
@@ -117,7 +158,10 @@ def _variants(base: Algorithm, choices: Mapping[str, list[Any]]) -> Iterator[Alg
         yield make_algorithm(base, **dict(zip(own, values, strict=True)))
 
 
-def _changes(algorithm: Algorithm) -> dict[str, Any]:
+def _own_values(algorithm: Algorithm) -> dict[str, Any]:
+    """The parameters that a built-in has changed. A user's defaults may be edited, so there all count."""
+    if isinstance(algorithm, Recorded):
+        return algorithm.parameters
     defaults = type(algorithm)().parameters
     return {name: value for name, value in algorithm.parameters.items() if value != defaults[name]}
 
@@ -125,14 +169,18 @@ def _changes(algorithm: Algorithm) -> dict[str, Any]:
 def _contenders(
     bases: Sequence[Algorithm], choices: Mapping[str, list[Any]], budgets: Sequence[int | None]
 ) -> list[Contender]:
-    """A label names each parameter that any variant of its algorithm has changed."""
+    """A label names the parameters that were set, or that tell an algorithm's variants apart."""
     algorithms = list(dict.fromkeys(each for base in bases for each in _variants(base, choices)))
-    changed = {(each.name, name) for each in algorithms for name in _changes(each)}
+    values: defaultdict[tuple[str, str], set[Any]] = defaultdict(set)
+    for algorithm in algorithms:
+        for name, value in algorithm.parameters.items():
+            values[algorithm.name, name].add(value)
     contenders = []
     for algorithm, budget in itertools.product(algorithms, budgets):
         words = [algorithm.label]
         for name, value in algorithm.parameters.items():
-            if (algorithm.name, name) in changed:
+            is_set = name in choices or (not isinstance(algorithm, Recorded) and name in _own_values(algorithm))
+            if is_set or len(values[algorithm.name, name]) > 1:
                 words.append(f"{name}={value}")
         if budget and len(budgets) > 1:
             words.append(f"budget={round_figure(budget)}")

@@ -1,0 +1,84 @@
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpu_cubes.cli import options
+from gpu_cubes.cli.analyze import print_analysis
+from gpu_cubes.cli.terminal import INTERRUPTED, NOTHING_FOUND, SUCCESS, notice, print_json, supervised
+
+if TYPE_CHECKING:
+    from gpu_cubes.api.compare import CompareResult
+
+ROWS_SHOWN = 12
+COLUMNS_SHOWN = 3
+
+
+def _print(result: "CompareResult") -> None:
+    from gpu_cubes.grid.plan import skipped_lines
+
+    if summary := result.summary:
+        tables = []
+        for table in filter(None, [summary.means, summary.ranks[0]]):
+            cut = f": the first {ROWS_SHOWN} of {len(table.rows):,}" if len(table.rows) > ROWS_SHOWN else ""
+            rows = [row[:COLUMNS_SHOWN] for row in table.rows[:ROWS_SHOWN]]
+            tables.append(replace(table, title=table.title + cut, header=table.header[:COLUMNS_SHOWN], rows=rows))
+        print_analysis(summary, tables)
+        click.echo()
+    for line in skipped_lines(result.skipped):
+        click.echo(line)
+    if result.status == "interrupted":
+        click.echo(f"Interrupted. The trials so far are in {result.out}; the same command carries on.")
+    elif result.status == "empty":
+        click.echo("That leaves nothing to run.")
+    else:
+        click.echo(f"{result.effort}\nReport: {result.report}")
+
+
+@click.command("compare", short_help="Compare algorithms over many k, in one report.")
+@click.argument("k")
+@click.option(
+    "-a",
+    "--algorithm",
+    metavar="NAME,...",
+    multiple=True,
+    default=["sa,rsa,pso"],
+    show_default=True,
+    help="Any of sa, rsa, pso, random and FILE.py:Class. Repeatable.",
+)
+@options.parameters
+@click.option("--range", metavar="N,...", help="Boxes -N ≤ x ≤ 0 ≤ y ≤ N, as R3,R4.  [default: R4]")
+@click.option("--x", metavar="LO:HI", help="Another box, ends included; needs --y.")
+@click.option("--y", metavar="LO:HI", help="Needs --x.")
+@click.option("--trials", metavar="N", default="1000", show_default=True, help="Trials in each run.")
+@click.option("--out", metavar="DIR", default="grid", show_default=True, help="For the runs and the report.")
+@options.together(options.max_evaluations, options.seed, options.backend, options.threads, options.device)
+@options.together(options.cluster, options.as_json)
+def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> int:
+    """Run each algorithm for each K, and rank them against random sampling.
+
+    K, -a, --range, --max-evaluations and every parameter take lists such as 5,10, and K also takes LO:HI.
+    Run it again to carry on after an interruption, or to add to the grid: finished trials are reused.
+
+    \b
+    Try:  gpu-cubes compare 2:30 -a sa,rsa --radius 5,10 --range R3 --trials 200
+    """
+    from gpu_cubes.api.compare import compare
+
+    parameters = options.take_parameters(given)
+    with supervised() as supervision:
+        result = compare(
+            k,
+            algorithm=",".join(algorithm),
+            parameters=parameters,
+            on_forecast=lambda forecast: notice(str(forecast)),
+            **given,
+            **supervision,
+        )
+    if as_json:
+        print_json(result.as_dict())
+    else:
+        _print(result)
+    if result.status == "interrupted":
+        return INTERRUPTED
+    return SUCCESS if any(score.solved for score in result.scores) else NOTHING_FOUND

@@ -1,0 +1,86 @@
+"""The figures of a comparison. With many contenders, they single out the cheapest."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gpu_cubes.report.compare.scores import MULTIPLES, Score, Standing, by_box, by_contender
+from gpu_cubes.report.compare.summary import Summary
+from gpu_cubes.report.drawing import INK, MUTED, Plot, finish, legend, line_styles, plain_ticks, short
+
+MOST_ROWS, MOST_CURVES = 20, 8
+WIDTH = 6.4
+BOX_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00")
+
+
+def plots(summary: Summary) -> list[Plot]:
+    columns = by_contender([score for score in summary.scores if score.ratio])
+    if not columns:
+        return []
+    standings = summary.overall.standings
+    height = 1.5 + 0.36 * min(len(standings), MOST_ROWS)
+    return [
+        Plot(
+            "means",
+            "Each contender's cost against random sampling: a dot for each problem, and their geometric mean",
+            partial(_means, standings, columns),
+            (WIDTH, height),
+        ),
+        Plot(
+            "ecdf",
+            "The share of all trials solved, against their cost as a multiple of random sampling's mean",
+            partial(_ecdf, standings, columns),
+            (WIDTH, 4.4),
+        ),
+    ]
+
+
+def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], figure: Figure) -> None:
+    axes, shown = figure.subplots(), standings[:MOST_ROWS]
+    rows = {standing.contender: row for row, standing in enumerate(shown)}
+    boxes = by_box([score for name in rows for score in columns[name]])
+    offsets = np.linspace(-0.4, 0.4, len(boxes) + 2)[1:-1]
+    for (box, scores), offset, colour in zip(boxes.items(), offsets, itertools.cycle(BOX_COLOURS)):
+        dots = [score.ratio or 0 for score in scores], [rows[score.contender] + offset for score in scores]
+        axes.plot(*dots, "o", color=colour, alpha=0.55, markersize=3.5, markeredgewidth=0, label=str(box))
+    for row, standing in enumerate(shown):
+        assert standing.versus_random
+        mean, low, high = standing.versus_random
+        axes.plot([low, high], [row, row], color=INK, linewidth=1.4)
+        axes.plot(mean, row, ">" if standing.is_bound else "D", color=INK)
+    axes.axvline(1, color=MUTED, linestyle="--", linewidth=1)
+    # The interval from two or three k can span many decades, and must not squeeze the dots.
+    ratios = [1, *(score.ratio or 1 for scores in boxes.values() for score in scores)]
+    axes.set(xscale="log", xlim=(min(ratios) / 1.5, max(ratios) * 1.5), ylim=(len(shown) - 0.4, -0.6))
+    axes.set_xlabel("Multiple of random sampling's cost")
+    axes.set_yticks(range(len(shown)), [short(name, 44) for name in rows])
+    axes.tick_params(axis="y", length=0, labelcolor=INK)
+    axes.grid(axis="y", visible=False)
+    plain_ticks(axes.xaxis)
+    title = "Geometric means" if len(shown) == len(standings) else f"The cheapest {len(shown)} of {len(standings)}"
+    axes.set_title(title)
+    if len(boxes) <= len(BOX_COLOURS):
+        figure.legend(loc="outside lower center", ncols=3, markerscale=1.8, handletextpad=0.1)
+
+
+def _ecdf(standings: Sequence[Standing], columns: Mapping[str, list[Score]], figure: Figure) -> None:
+    axes = figure.subplots()
+    names = [standing.contender for standing in standings]
+    curves = np.array([np.mean([score.shares for score in columns[name]], axis=0) for name in names])
+    if len(rest := curves[MOST_CURVES:]):
+        label = f"The other {len(rest):,}"
+        axes.fill_between(MULTIPLES, rest.min(axis=0), rest.max(axis=0), color="#dfe3e8", label=label)
+    styles = line_styles([columns[name][0].batch.job.algorithm.name for name in names[:MOST_CURVES]])
+    for name, curve, style in zip(names, curves, styles, strict=False):
+        axes.plot(MULTIPLES, curve, label=f" {name}", **style)
+    exact = -np.expm1(-MULTIPLES)
+    axes.plot(MULTIPLES, exact, color=INK, linestyle=":", linewidth=1.2, label="Random sampling, exact")
+    every = np.vstack([curves, exact])
+    has_begun = every.max(axis=0) > 0.01
+    is_rising = (every[:, -1:] - every).max(axis=0) > 0.005
+    axes.set(xscale="log", xlim=(MULTIPLES[has_begun][0], MULTIPLES[is_rising][-1] * 1.5), ylim=(0, 1.02))
+    finish(axes, "Trials solved, over all problems", "Multiple of random sampling's mean cost", "Share solved")
+    legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)

@@ -1,0 +1,171 @@
+"""A comparison in sentences and tables. A claim is made only when its interval or its test supports it."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gpu_cubes.grid.lists import stretches
+from gpu_cubes.report.compare.scores import Ranking, Score, Standing, by_box, by_contender
+from gpu_cubes.report.findings import Finding
+from gpu_cubes.report.formats import Cell, Table
+from gpu_cubes.report.text import estimate, listed, number
+from gpu_cubes.stats.sample import MIN_SOLVED
+from gpu_cubes.wording import plural
+
+DIGITS = 3
+NAMED = 3
+"""The most contenders that a sentence names."""
+WORTH_A_REMARK = 3
+"""A factor between a contender's best problem and its worst."""
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    scores: Sequence[Score]
+
+    @cached_property
+    def overall(self) -> Ranking:
+        return Ranking.of(None, self.scores)
+
+    @cached_property
+    def boxes(self) -> list[Ranking]:
+        return [Ranking.of(box, scores) for box, scores in by_box(self.scores).items()]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*self._against_random(), *self._leader(), *self._spread()]
+
+    def _against_random(self) -> Iterator[Finding]:
+        controls = {score.contender for score in self.scores if score.batch.job.algorithm.name == "random"}
+        groups: dict[str, list[Standing]] = {"cheaper": [], "dearer": [], "unclear": []}
+        for one in self.overall.standings:
+            if (mean := one.versus_random) and one.contender not in controls:
+                is_cheaper = mean.high < 1 and not one.is_bound
+                groups["cheaper" if is_cheaper else "dearer" if mean.low > 1 else "unclear"].append(one)
+        verdicts = {
+            "cheaper": ("beats", "beat"),
+            "dearer": ("loses to", "lose to"),
+            "unclear": ("cannot be told from", "cannot be told from"),
+        }
+        for kind, group in groups.items():
+            if not group:
+                continue
+            who = listed(one.contender for one in group) if len(group) <= NAMED else f"{len(group)} contenders"
+            means = listed(f"{_mean_text(one)} for {one.contender}" for one in group[:NAMED])
+            yield Finding(
+                f"{who} {verdicts[kind][len(group) > 1]} random sampling.",
+                f"{'The cost' if len(group) <= NAMED else 'Among the cheapest, the cost'} as a multiple of "
+                f"its cost is {means}.",
+            )
+
+    def _leader(self) -> Iterator[Finding]:
+        ranking = self.overall
+        first, *others = ranking.by_rank
+        if not others or first.mean_rank == others[0].mean_rank:
+            return
+        if ranking.ks < ranking.ks_needed:
+            detail = f"A test of the ranks needs {ranking.ks_needed} values of k, so this may not hold for others."
+        else:
+            detail = f"By a corrected test it is ahead of {len(first.ahead_of)} of the {len(others)} others."
+        yield Finding(f"{first.contender} ranks first over {plural(ranking.ks, 'value')} of k.", detail)
+
+    def _spread(self) -> Iterator[Finding]:
+        spreads = []
+        for column in by_contender(self.scores).values():
+            if known := [(ratio, score) for score in column if (ratio := score.versus_random)]:
+                best, worst = min(known, key=lambda one: one[0].high), max(known, key=lambda one: one[0].low)
+                spreads.append((worst[0].low / best[0].high, best, worst))
+        if not spreads:
+            return
+        factor, (least, best), (most, worst) = max(spreads, key=lambda spread: spread[0])
+        if factor >= WORTH_A_REMARK:
+            yield Finding(
+                "One problem alone would mislead.",
+                f"{best.contender} costs {estimate(least, DIGITS)} times random sampling for {best.problem}, "
+                f"and {estimate(most, DIGITS)} times for {worst.problem}.",
+            )
+
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        if unsolved := sum(not score.solved for score in self.scores):
+            notes.append(
+                f"{plural(unsolved, 'run')} solved nothing. Such a run ranks last and counts as one success, "
+                "so a figure marked > is likely to be too low. Give it more trials or a larger budget."
+            )
+        if few := sum(0 < score.solved < MIN_SOLVED for score in self.scores):
+            notes.append(f"{plural(few, 'run')} solved fewer than {MIN_SOLVED} trials, too few for an interval.")
+        if uncounted := {score.problem for score in self.scores if score.ratio is None}:
+            notes.append(
+                f"Random sampling's cost is unknown for {plural(len(uncounted), 'problem')}, whose solutions "
+                "would take too long to count. Only the ranks include such a problem."
+            )
+        return notes
+
+    @property
+    def means(self) -> Table | None:
+        if not self.overall.standings[0].versus_random:
+            return None
+        boxes = self.boxes if len(self.boxes) > 1 else []
+        in_box = [{one.contender: _mean_cell(one) for one in ranking.standings} for ranking in boxes]
+        rows = [
+            [one.contender, _mean_cell(one), one.noise, *(cells[one.contender] for cells in in_box)]
+            for one in self.overall.standings
+        ]
+        header = ["Contender", "Geometric mean", "These k alone", *(str(ranking.box) for ranking in boxes)]
+        caption = (
+            "Below 1 is cheaper. The 95 % interval in brackets is for other k like these; "
+            "“these k alone” allows only for the luck of the trials."
+        )
+        return Table("means", "Cost as a multiple of random sampling's", header, rows, caption, DIGITS)
+
+    @property
+    def ranks(self) -> list[Table]:
+        """Over all the boxes, and then in each if there are several."""
+        return [_ranks(ranking) for ranking in [self.overall, *(self.boxes if len(self.boxes) > 1 else [])]]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [*filter(None, [self.means]), *self.ranks]
+
+    def runs_csv(self) -> str:
+        output = io.StringIO()
+        writer = csv.writer(output, lineterminator="\n")
+        names = ["k", "box", "contender", "max_evaluations", "trials", "solved", "ert", "random_cost", "ratio"]
+        writer.writerow([*names, "ratio_low", "ratio_high", "file"])
+        for score in self.scores:
+            facts = score.as_dict() | {"box": score.problem.box}
+            ends = facts["ratio_interval"] or (None, None)
+            writer.writerow([*(facts[name] for name in names), *ends, score.out.name])
+        return output.getvalue()
+
+
+def _mean_cell(standing: Standing) -> Cell:
+    mean = standing.versus_random
+    return f"> {number(mean.value, DIGITS)}" if mean and standing.is_bound else mean
+
+
+def _mean_text(standing: Standing) -> str:
+    assert standing.versus_random
+    cell = _mean_cell(standing)
+    return cell if isinstance(cell, str) else estimate(standing.versus_random, DIGITS)
+
+
+def _ranks(ranking: Ranking) -> Table:
+    places = {standing.contender: place for place, standing in enumerate(ranking.by_rank, 1)}
+    is_tested = ranking.ks >= ranking.ks_needed
+    rows = []
+    for standing in ranking.by_rank:
+        row: list[Cell] = [f"{places[standing.contender]}. {standing.contender}", standing.mean_rank]
+        behind = ", ".join(stretches(sorted(places[name] for name in standing.ahead_of), "–"))
+        rows.append([*row, f"no. {behind}" if behind else "none"] if is_tested else row)
+    header = ["Contender", "Mean rank", *(["Clearly ahead of"] if is_tested else [])]
+    caption = "Rank 1 has the lowest expected running time for a k. "
+    if is_tested:
+        caption += "Every pair gets a sign test, with Holm's correction to 5 % in all."
+    else:
+        caption += f"A corrected test of {len(places):,} contenders needs {ranking.ks_needed} values of k."
+    title = f"Ranks over {plural(ranking.ks, 'value')} of k{f' in {ranking.box}' if ranking.box else ''}"
+    return Table(f"ranks-{ranking.box}" if ranking.box else "ranks", title, header, rows, caption, DIGITS)
