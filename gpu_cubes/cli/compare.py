@@ -22,7 +22,9 @@ def _print(result: "CompareResult") -> None:
         for table in filter(None, [summary.means, summary.ranks[0]]):
             cut = f": the first {ROWS_SHOWN} of {len(table.rows):,}" if len(table.rows) > ROWS_SHOWN else ""
             rows = [row[:COLUMNS_SHOWN] for row in table.rows[:ROWS_SHOWN]]
-            tables.append(replace(table, title=table.title + cut, header=table.header[:COLUMNS_SHOWN], rows=rows))
+            tables.append(
+                replace(table, title=table.title + cut, header=table.header[:COLUMNS_SHOWN], rows=rows)
+            )
         print_analysis(summary, tables)
         click.echo()
     for line in skipped_lines(result.skipped):
@@ -46,7 +48,8 @@ def _print(result: "CompareResult") -> None:
     show_default=True,
     help="Any of sa, rsa, pso, random and FILE.py:Class. Repeatable.",
 )
-@options.parameters
+@click.option("--set", metavar="NAME=VALUE", multiple=True, help="A parameter of the heuristic. Repeatable.")
+@options.together(*(click.option(f"--{name.replace('_', '-')}", metavar="N") for name in options._PARAMETERS))
 @click.option("--range", metavar="N,...", help="Boxes -N ≤ x ≤ 0 ≤ y ≤ N, as R3,R4.  [default: R4]")
 @click.option("--x", metavar="LO:HI", help="Another box, ends included; needs --y.")
 @click.option("--y", metavar="LO:HI", help="Needs --x.")
@@ -65,7 +68,8 @@ def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> 
     """
     from gpu_cubes.api.compare import compare
 
-    parameters = options.take_parameters(given)
+    flags = [f"{name}={value}" for name in options._PARAMETERS if (value := given.pop(name)) is not None]
+    parameters = options.assignments([*flags, *given.pop("set")])
     with supervised() as supervision:
         result = compare(
             k,

@@ -70,7 +70,12 @@ class Plan:
 
     @classmethod
     def from_options(
-        cls, k: Any, boxes: Sequence[Box], algorithms: Sequence[Any], parameters: Mapping[str, Any], budgets: Any
+        cls,
+        k: Any,
+        boxes: Sequence[Box],
+        algorithms: Sequence[Any],
+        parameters: Mapping[str, Any],
+        budgets: Any,
     ) -> "Plan":
         ks = lists.values_of_k(k)
         bases = [make_algorithm(each) for each in algorithms]
@@ -179,7 +184,9 @@ def _contenders(
     for algorithm, budget in itertools.product(algorithms, budgets):
         words = [algorithm.label]
         for name, value in algorithm.parameters.items():
-            is_set = name in choices or (not isinstance(algorithm, Recorded) and name in _own_values(algorithm))
+            is_set = name in choices or (
+                not isinstance(algorithm, Recorded) and name in _own_values(algorithm)
+            )
             if is_set or len(values[algorithm.name, name]) > 1:
                 words.append(f"{name}={value}")
         if budget and len(budgets) > 1:

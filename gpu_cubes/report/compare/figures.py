@@ -60,7 +60,11 @@ def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fi
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.grid(axis="y", visible=False)
     plain_ticks(axes.xaxis)
-    title = "Geometric means" if len(shown) == len(standings) else f"The cheapest {len(shown)} of {len(standings)}"
+    title = (
+        "Geometric means"
+        if len(shown) == len(standings)
+        else f"The cheapest {len(shown)} of {len(standings)}"
+    )
     axes.set_title(title)
     if len(boxes) <= len(BOX_COLOURS):
         figure.legend(loc="outside lower center", ncols=3, markerscale=1.8, handletextpad=0.1)
@@ -82,5 +86,7 @@ def _ecdf(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fig
     has_begun = every.max(axis=0) > 0.01
     is_rising = (every[:, -1:] - every).max(axis=0) > 0.005
     axes.set(xscale="log", xlim=(MULTIPLES[has_begun][0], MULTIPLES[is_rising][-1] * 1.5), ylim=(0, 1.02))
-    finish(axes, "Trials solved, over all problems", "Multiple of random sampling's mean cost", "Share solved")
+    finish(
+        axes, "Trials solved, over all problems", "Multiple of random sampling's mean cost", "Share solved"
+    )
     legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)

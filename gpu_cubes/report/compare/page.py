@@ -87,5 +87,7 @@ def files(summary: Summary, folder: Path, skipped: Sequence[str], origin: Sequen
     ]
     texts = {REPORT: page, TABLES: "\n\n".join(blocks), RUNS: summary.runs_csv()}
     return {folder / name: content.encode() for name, content in texts.items()} | {
-        folder / FIGURES / f"{plot.name}.{end}": images[plot][end] for plot in images for end in FIGURE_FORMATS
+        folder / FIGURES / f"{plot.name}.{end}": images[plot][end]
+        for plot in images
+        for end in FIGURE_FORMATS
     }

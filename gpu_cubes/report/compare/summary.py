@@ -52,7 +52,9 @@ class Summary:
         for kind, group in groups.items():
             if not group:
                 continue
-            who = listed(one.contender for one in group) if len(group) <= NAMED else f"{len(group)} contenders"
+            who = (
+                listed(one.contender for one in group) if len(group) <= NAMED else f"{len(group)} contenders"
+            )
             means = listed(f"{_mean_text(one)} for {one.contender}" for one in group[:NAMED])
             yield Finding(
                 f"{who} {verdicts[kind][len(group) > 1]} random sampling.",
@@ -66,7 +68,9 @@ class Summary:
         if not others or first.mean_rank == others[0].mean_rank:
             return
         if ranking.ks < ranking.ks_needed:
-            detail = f"A test of the ranks needs {ranking.ks_needed} values of k, so this may not hold for others."
+            detail = (
+                f"A test of the ranks needs {ranking.ks_needed} values of k, so this may not hold for others."
+            )
         else:
             detail = f"By a corrected test it is ahead of {len(first.ahead_of)} of the {len(others)} others."
         yield Finding(f"{first.contender} ranks first over {plural(ranking.ks, 'value')} of k.", detail)
@@ -96,7 +100,9 @@ class Summary:
                 "so a figure marked > is likely to be too low. Give it more trials or a larger budget."
             )
         if few := sum(0 < score.solved < MIN_SOLVED for score in self.scores):
-            notes.append(f"{plural(few, 'run')} solved fewer than {MIN_SOLVED} trials, too few for an interval.")
+            notes.append(
+                f"{plural(few, 'run')} solved fewer than {MIN_SOLVED} trials, too few for an interval."
+            )
         if uncounted := {score.problem for score in self.scores if score.ratio is None}:
             notes.append(
                 f"Random sampling's cost is unknown for {plural(len(uncounted), 'problem')}, whose solutions "
@@ -133,7 +139,17 @@ class Summary:
     def runs_csv(self) -> str:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
-        names = ["k", "box", "contender", "max_evaluations", "trials", "solved", "ert", "random_cost", "ratio"]
+        names = [
+            "k",
+            "box",
+            "contender",
+            "max_evaluations",
+            "trials",
+            "solved",
+            "ert",
+            "random_cost",
+            "ratio",
+        ]
         writer.writerow([*names, "ratio_low", "ratio_high", "file"])
         for score in self.scores:
             facts = score.as_dict() | {"box": score.problem.box}
