@@ -1,4 +1,4 @@
-"""`compare`: a grid of batches over k, algorithms, boxes, budgets and parameters, in one folder and report."""
+"""`compare`: a grid of batches over k, algorithms, boxes, budgets and parameters, in one report."""
 
 import threading
 from collections.abc import Callable, Iterable, Mapping

@@ -10,17 +10,16 @@ import numpy as np
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.benchmark import UNSOLVED_K
 from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.pacing import Pacer
 from gpu_cubes.grid.batch import Batch
 from gpu_cubes.grid.sharing import count_seats, cpu_backend
 from gpu_cubes.job import MAX_EVALUATIONS
 from gpu_cubes.lanes import Lanes
-from gpu_cubes.problem import Box, Problem
+from gpu_cubes.problem import Problem
 from gpu_cubes.wording import duration, plural
 
 DEAR = 10
 """The estimate's upper end: this many times the cost of random sampling."""
-PROBE_SECONDS = 0.005
+PROBES, PROBE_SECONDS = 3, 0.004
 TYPICAL_SOLUTIONS = 10
 """Assumed for a box that is too large to count."""
 EARLIEST_GUESS = 0.01
@@ -44,10 +43,15 @@ class Forecast:
         if self.unfinished < self.runs:
             runs = f"{self.unfinished:,} of {runs} left"
         if self.seconds:
-            work = " to ".join(dict.fromkeys(duration(float(f"{end:.2g}")) for end in self.seconds))
+            work = " to ".join(dict.fromkeys(map(_roughly, self.seconds)))
         else:
             work = " to ".join(dict.fromkeys(f"{end:.1e}" for end in self.evaluations)) + " evaluations"
         return f"{runs}: an estimated {work}, if the heuristics cost 1 to {DEAR} times random sampling."
+
+
+def _roughly(seconds: float) -> str:
+    amount, unit = duration(seconds).split()
+    return f"{float(format(float(amount), '.2g')):g} {unit}"
 
 
 def trial_cost(batch: Batch, factor: float = 1) -> float:
@@ -72,18 +76,22 @@ def forecast(runs: int, left: Mapping[Batch, int], backend: Backend, control: Co
 
 def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> float:
     """The machine's evaluations a second on batches like this one, from a moment's work on one seat."""
-    box = Box.from_range(max(1000, batch.job.problem.box.reach))
-    job = replace(batch.job, problem=Problem(UNSOLVED_K, box), max_evaluations=MAX_EVALUATIONS)
+    job = replace(batch.job, problem=Problem(UNSOLVED_K, batch.job.problem.box), max_evaluations=MAX_EVALUATIONS)
     lanes, seats = Lanes.idle(job.algorithm), count_seats(backend)
     with closing((cpu_backend(1) if backend.name == "cpu" else backend).open(job, control, lanes)) as pool:
-        pacer, queue = Pacer(pool, control, lanes), np.arange(min(batch.trials, pool.capacity))
+        queue, ticks = np.arange(min(batch.trials, pool.capacity)), 1
         if backend.name == "cuda":  # streams add up only until the card is full
             seats = min(seats, batches, pool.capacity // len(queue))
-        while True:
-            before = pacer.evaluations
-            pacer.launch(queue[pacer.live :])
-            if (seconds := pacer.collect().seconds) >= PROBE_SECONDS and before:
-                return seats * (pacer.evaluations - before) / seconds
+        evaluations_a_tick = len(queue) * job.algorithm.evaluations_per_step
+        rates: list[float] = []
+        while len(rates) < PROBES:
+            pool.launch(queue, ticks)
+            piece = pool.collect()
+            # Long slices must come in a row, as a short one may have been held up by something else.
+            is_long = piece.seconds >= PROBE_SECONDS
+            rates = [*rates, ticks * evaluations_a_tick / piece.seconds] if is_long else []
+            queue, ticks = queue[piece.taken :], 2 * ticks
+    return seats * max(rates)
 
 
 class Countdown:

@@ -16,7 +16,7 @@ from gpu_cubes.grid import lists
 from gpu_cubes.grid.batch import Batch, toggle_seed
 from gpu_cubes.job import MAX_EVALUATIONS, Job, default_budget
 from gpu_cubes.numerals import integer, round_figure, shown
-from gpu_cubes.problem import DEFAULT_RANGE, Box, Ends, Problem, obstruction
+from gpu_cubes.problem import Box, Ends, Problem, obstruction
 from gpu_cubes.wording import plural
 
 MAX_RUNS = 10_000
@@ -118,13 +118,12 @@ class Plan:
 
 def chosen_boxes(ranges: Any, x: Ends | None, y: Ends | None) -> list[Box]:
     """The ranges, and then the box `x` by `y`."""
-    has_own = x is not None or y is not None
     if ranges is None:
-        sizes = [] if has_own else [DEFAULT_RANGE]
-    else:
-        sizes = lists.items(ranges, "range")
-    boxes = sorted(map(Box.from_range, sizes), key=lambda box: box.reach)
-    return list(dict.fromkeys([*boxes, Box.from_options(None, x, y)] if has_own else boxes))
+        return [Box.from_options(None, x, y)]
+    boxes = sorted(map(Box.from_range, lists.items(ranges, "range")), key=lambda box: box.reach)
+    if x is not None or y is not None:
+        boxes.append(Box.from_options(None, x, y))
+    return list(dict.fromkeys(boxes))
 
 
 def _require_distinct_names(bases: Sequence[Algorithm]) -> None:

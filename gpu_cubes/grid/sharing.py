@@ -4,6 +4,7 @@ A batch ends in a tail, where a few long trials hold a machine whose other lanes
 a seat, which is one CPU thread or one CUDA stream, and its tail holds only that.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -142,15 +143,18 @@ class SharedCpuPool:
         if (threads := self._allowed()) != self._threads:
             self._pool.close()
             self._open(threads, self._pool.snapshot())
-        allowed = min(ticks, self._ticks_to_thin_out(len(queue))) if self._finished else ticks
-        self._stretch = ticks / allowed
-        self._pool.launch(queue, allowed)
+        cost = self._job.algorithm.evaluations_per_step
+        evaluations = min(ticks * cost, self._until_thinned(len(queue)))
+        chosen = max(1, int(max(FEWEST_EVALUATIONS, evaluations)) // cost)
+        self._stretch = ticks / chosen
+        self._pool.launch(queue, chosen)
 
-    def _ticks_to_thin_out(self, waiting: int) -> int:
-        """Until the queue has run out and about a third of the lanes have ended."""
+    def _until_thinned(self, waiting: int) -> float:
+        """A lane's evaluations until the queue has run out and about a third of the lanes have ended."""
+        if not self._finished:
+            return math.inf
         mean = (self._spent + self._live_spent) / self._finished
-        evaluations = max(FEWEST_EVALUATIONS, mean * (waiting / self.capacity + 0.4))
-        return max(1, int(evaluations) // self._job.algorithm.evaluations_per_step)
+        return mean * (waiting / self.capacity - math.log(2 / 3))
 
     def collect(self) -> Slice:
         piece = self._pool.collect()

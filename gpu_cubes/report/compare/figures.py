@@ -11,7 +11,7 @@ from gpu_cubes.report.compare.scores import MULTIPLES, Score, Standing, by_box, 
 from gpu_cubes.report.compare.summary import Summary
 from gpu_cubes.report.drawing import INK, MUTED, Plot, finish, legend, line_styles, plain_ticks, short
 
-MOST_ROWS, MOST_CURVES = 20, 8
+MOST_ROWS, MOST_CURVES = 20, 9
 WIDTH = 6.4
 BOX_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00")
 
@@ -74,10 +74,11 @@ def _ecdf(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fig
     axes = figure.subplots()
     names = [standing.contender for standing in standings]
     curves = np.array([np.mean([score.shares for score in columns[name]], axis=0) for name in names])
-    if len(rest := curves[MOST_CURVES:]):
+    named = len(names) if len(names) <= MOST_CURVES else MOST_CURVES - 2
+    if len(rest := curves[named:]):
         label = f"The other {len(rest):,}"
         axes.fill_between(MULTIPLES, rest.min(axis=0), rest.max(axis=0), color="#dfe3e8", label=label)
-    styles = line_styles([columns[name][0].batch.job.algorithm.name for name in names[:MOST_CURVES]])
+    styles = line_styles([columns[name][0].batch.job.algorithm.name for name in names[:named]])
     for name, curve, style in zip(names, curves, styles, strict=False):
         axes.plot(MULTIPLES, curve, label=f" {name}", **style)
     exact = -np.expm1(-MULTIPLES)

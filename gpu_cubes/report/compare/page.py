@@ -40,7 +40,7 @@ class Band(NamedTuple):
 
 def _style(ratio: float) -> str:
     depth = max(-1.0, min(1.0, math.log(ratio, DEEPEST)))
-    ink = "; color: #fff" if abs(depth) > 0.8 else ""
+    ink = "; color: #fff" if abs(depth) > 0.75 else ""
     return f"background: {colors.to_hex(_SHADES((depth + 1) / 2))}{ink}"
 
 

@@ -11,7 +11,7 @@ from gpu_cubes.report.compare.scores import Ranking, Score, Standing, by_box, by
 from gpu_cubes.report.findings import Finding
 from gpu_cubes.report.formats import Cell, Table
 from gpu_cubes.report.text import estimate, listed, number
-from gpu_cubes.stats.sample import MIN_SOLVED
+from gpu_cubes.stats.sample import MIN_SOLVED, Estimate
 from gpu_cubes.wording import plural
 
 DIGITS = 3
@@ -19,6 +19,7 @@ NAMED = 3
 """The most contenders that a sentence names."""
 WORTH_A_REMARK = 3
 """A factor between a contender's best problem and its worst."""
+BEATS, UNCLEAR, LOSES = ("beats", "beat"), ("cannot be told from",) * 2, ("loses to", "lose to")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,28 +40,23 @@ class Summary:
 
     def _against_random(self) -> Iterator[Finding]:
         controls = {score.contender for score in self.scores if score.batch.job.algorithm.name == "random"}
-        groups: dict[str, list[Standing]] = {"cheaper": [], "dearer": [], "unclear": []}
+        groups: dict[tuple[str, ...], list[Standing]] = {verdict: [] for verdict in (BEATS, UNCLEAR, LOSES)}
         for one in self.overall.standings:
-            if (mean := one.versus_random) and one.contender not in controls:
-                is_cheaper = mean.high < 1 and not one.is_bound
-                groups["cheaper" if is_cheaper else "dearer" if mean.low > 1 else "unclear"].append(one)
-        verdicts = {
-            "cheaper": ("beats", "beat"),
-            "dearer": ("loses to", "lose to"),
-            "unclear": ("cannot be told from", "cannot be told from"),
-        }
-        for kind, group in groups.items():
+            if one.versus_random and one.contender not in controls:
+                groups[_verdict(one.versus_random, one.is_bound)].append(one)
+        for (singular, several), group in groups.items():
             if not group:
                 continue
-            who = (
-                listed(one.contender for one in group) if len(group) <= NAMED else f"{len(group)} contenders"
-            )
-            means = listed(f"{_mean_text(one)} for {one.contender}" for one in group[:NAMED])
-            yield Finding(
-                f"{who} {verdicts[kind][len(group) > 1]} random sampling.",
-                f"{'The cost' if len(group) <= NAMED else 'Among the cheapest, the cost'} as a multiple of "
-                f"its cost is {means}.",
-            )
+            costs = listed(f"{_mean_text(one)} for {one.contender}" for one in group[:NAMED])
+            if len(group) > NAMED:
+                headline = f"{len(group):,} contenders {several} random sampling."
+                yield Finding(headline, f"The lowest multiples of its cost are {costs}.")
+            elif len(group) > 1:
+                headline = f"{listed(one.contender for one in group)} {several} random sampling."
+                yield Finding(headline, f"The multiples of its cost are {costs}.")
+            else:
+                headline = f"{group[0].contender} {singular} random sampling."
+                yield Finding(headline, f"It needs {_mean_text(group[0])} times as many evaluations.")
 
     def _leader(self) -> Iterator[Finding]:
         ranking = self.overall
@@ -72,7 +68,8 @@ class Summary:
                 f"A test of the ranks needs {ranking.ks_needed} values of k, so this may not hold for others."
             )
         else:
-            detail = f"By a corrected test it is ahead of {len(first.ahead_of)} of the {len(others)} others."
+            others_named = plural(len(others), "other")
+            detail = f"By a corrected test it is ahead of {len(first.ahead_of):,} of {others_named}."
         yield Finding(f"{first.contender} ranks first over {plural(ranking.ks, 'value')} of k.", detail)
 
     def _spread(self) -> Iterator[Finding]:
@@ -156,6 +153,12 @@ class Summary:
             ends = facts["ratio_interval"] or (None, None)
             writer.writerow([*(facts[name] for name in names), *ends, score.out.name])
         return output.getvalue()
+
+
+def _verdict(mean: Estimate, is_bound: bool) -> tuple[str, ...]:
+    if mean.low > 1:
+        return LOSES
+    return BEATS if mean.high < 1 and not is_bound else UNCLEAR
 
 
 def _mean_cell(standing: Standing) -> Cell:

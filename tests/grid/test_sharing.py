@@ -1,0 +1,102 @@
+"""Batches that share a machine give the trials that each would give alone."""
+
+import threading
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from gpu_cubes import BackendFaultError, Box, Problem, Random
+from gpu_cubes.algorithms import make_algorithm
+from gpu_cubes.api import batches as runner
+from gpu_cubes.api.batches import Batches
+from gpu_cubes.engine.control import Control, StoppedError
+from gpu_cubes.engine.selection import Placement
+from gpu_cubes.grid import sharing
+from gpu_cubes.grid.batch import Batch
+from gpu_cubes.job import Job
+from tests.cuda.double import Machine
+from tests.cuda.toolchain import require_tools
+from tests.support import assert_is_uninterrupted_batch
+
+BUDGET = 10**7
+
+
+def batches_of(folder, *kinds):
+    return [
+        Batch(Job(Problem(2, Box.from_range(size)), make_algorithm(name), seed, BUDGET), count, path, None)
+        for seed, (name, size, count) in enumerate(kinds)
+        for path in [folder / f"{seed}.db"]
+    ]
+
+
+def assert_are_as_if_alone(batches):
+    for batch in batches:
+        job = batch.job
+        settings = {"algorithm": job.algorithm, "range": job.problem.box.reach, "seed": job.seed}
+        assert_is_uninterrupted_batch(
+            batch.path, batch.trials, **settings, max_evaluations=BUDGET, backend="cpu"
+        )
+
+
+def test_threads_pass_to_the_last_batch_and_the_times_add_up(tmp_path, monkeypatch):
+    opened, cpu_backend = [], sharing.cpu_backend
+    monkeypatch.setattr(
+        sharing, "cpu_backend", lambda threads: opened.append(threads) or cpu_backend(threads)
+    )
+    batches = batches_of(tmp_path, ("sa", "R3", 500), ("sa", 10, 5), ("rsa", 10, 5), ("rsa", 20, 70))
+    work, began = Batches(batches, Control()), time.perf_counter()
+    work.run(Placement("cpu", 3), None)
+    assert 0 < sum(result.elapsed for result in work.results.values()) < time.perf_counter() - began
+    assert (opened[0], max(opened)) == (1, 3)
+    assert_are_as_if_alone(batches)
+
+
+def test_a_stop_loses_nothing(tmp_path):
+    batches, stop = batches_of(tmp_path, *[("rsa", "R3", 300)] * 3), threading.Event()
+    work = Batches(batches, Control(stop=stop))
+    with pytest.raises(StoppedError):
+        work.run(Placement("cpu", 2), lambda _, progress: progress.done and stop.set())
+    again = Batches(batches, Control())
+    assert again.left == work.left and 0 < sum(again.left.values()) < 900
+    again.run(Placement("cpu", 1), None)
+    assert_are_as_if_alone(batches)
+
+
+def test_a_fault_in_one_batch_stops_the_others(tmp_path, monkeypatch):
+    run_batch = runner.run_batch
+
+    def faulty(backend, journal, *rest):
+        if journal.job.seed == 1:
+            raise BackendFaultError("a lie")
+        return run_batch(backend, journal, *rest)
+
+    monkeypatch.setattr(runner, "run_batch", faulty)
+    work = Batches(batches_of(tmp_path, *[("rsa", "R5", 10**6)] * 3), Control())
+    with pytest.raises(BackendFaultError, match="a lie"):
+        work.run(Placement("cpu", 2), None)
+    assert not (tmp_path / "2.db").exists() and not list(tmp_path.glob("*-lock"))
+
+
+def test_checkpoints_follow_the_wall_clock(monkeypatch):
+    journal = runner._SharedJournal(
+        Job(Problem(2, Box.from_range(9)), Random(), 0, 9),
+        SimpleNamespace(require=lambda *_, **__: 0),
+        "trials",
+    )
+    clock = iter([0, 19, 21, 22, 42])
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    assert [journal.is_due(0.5) for _ in range(5)] == [False, False, True, False, True]
+
+
+def test_each_seat_on_a_card_has_a_stream_on_a_thread_of_its_own(tmp_path):
+    require_tools()
+    batches, threads, forecasts = batches_of(tmp_path, *[("rsa", 10, 40)] * 3), [], []
+    with Machine().installed() as machine:
+        stream = SimpleNamespace(use=lambda: threads.append(threading.get_ident()))
+        machine.cupy.cuda.Stream = lambda non_blocking: stream
+        work = Batches(batches, Control())
+        work.run(Placement("cuda"), None, forecasts.append)
+    assert len(set(threads)) == 3 and forecasts[0].seconds[0] > 0
+    assert {result.backend for result in work.results.values()} == {"cuda"}
+    assert_are_as_if_alone(batches)
