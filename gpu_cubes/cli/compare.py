@@ -25,7 +25,7 @@ def _print(result: "CompareResult") -> None:
             tables.append(
                 replace(table, title=table.title + cut, header=table.header[:COLUMNS_SHOWN], rows=rows)
             )
-        print_analysis(summary, tables)
+        print_analysis(summary, tables)  # type: ignore[arg-type]
         click.echo()
     for line in skipped_lines(result.skipped):
         click.echo(line)

@@ -20,6 +20,8 @@ from gpu_cubes.wording import duration, plural
 DEAR = 10
 """The estimate's upper end: this many times the cost of random sampling."""
 PROBES, PROBE_SECONDS = 3, 0.004
+RUN_SECONDS = 0.01
+"""Roughly what the host spends on any run, to start it and to make its file."""
 TYPICAL_SOLUTIONS = 10
 """Assumed for a box that is too large to count."""
 EARLIEST_GUESS = 0.01
@@ -70,13 +72,16 @@ def forecast(runs: int, left: Mapping[Batch, int], backend: Backend, control: Co
         return Forecast(runs, len(left), (least, most), None)
     examples = {batch.job.algorithm.name: batch for batch in left}
     rates = {name: _rate(batch, len(left), backend, control) for name, batch in examples.items()}
-    soonest, latest = ([1 / rates[batch.job.algorithm.name] for batch in left] @ costs).tolist()
+    paces = np.array([1 / rates[batch.job.algorithm.name] for batch in left])
+    soonest, latest = (paces @ costs + RUN_SECONDS * len(left)).tolist()
     return Forecast(runs, len(left), (least, most), (soonest, latest))
 
 
 def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> float:
     """The machine's evaluations a second on batches like this one, from a moment's work on one seat."""
-    job = replace(batch.job, problem=Problem(UNSOLVED_K, batch.job.problem.box), max_evaluations=MAX_EVALUATIONS)
+    job = replace(
+        batch.job, problem=Problem(UNSOLVED_K, batch.job.problem.box), max_evaluations=MAX_EVALUATIONS
+    )
     lanes, seats = Lanes.idle(job.algorithm), count_seats(backend)
     with closing((cpu_backend(1) if backend.name == "cpu" else backend).open(job, control, lanes)) as pool:
         queue, ticks = np.arange(min(batch.trials, pool.capacity)), 1
@@ -102,6 +107,7 @@ class Countdown:
         self._trials = sum(left.values())
         self._cost = sum(trials * trial_cost(batch) for batch, trials in left.items())
         self._trials_done, self._cost_done = 0, 0.0
+        self._rate: float | None = None
 
     def __call__(self, batch: Batch, progress: Progress) -> None:
         gained = self._left[batch] - round(progress.total - progress.done)
@@ -110,6 +116,5 @@ class Countdown:
         self._cost_done += gained * trial_cost(batch)
         share = self._cost_done / self._cost
         seconds_left = self._control.seconds * max(0, 1 / share - 1) if share >= EARLIEST_GUESS else None
-        self._control.report(
-            self._trials_done, self._trials, "trials", progress.evaluations_per_second, seconds_left
-        )
+        self._rate = progress.evaluations_per_second or self._rate
+        self._control.report(self._trials_done, self._trials, "trials", self._rate, seconds_left)

@@ -1,6 +1,7 @@
 """The figures of a comparison. With many contenders, they single out the cheapest."""
 
 import itertools
+import textwrap
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -9,10 +10,10 @@ from matplotlib.figure import Figure
 
 from gpu_cubes.report.compare.scores import MULTIPLES, Score, Standing, by_box, by_contender
 from gpu_cubes.report.compare.summary import Summary
-from gpu_cubes.report.drawing import INK, MUTED, Plot, finish, legend, line_styles, plain_ticks, short
+from gpu_cubes.report.drawing import INK, MUTED, Plot, finish, line_styles, plain_ticks
 
 MOST_ROWS, MOST_CURVES = 20, 9
-WIDTH = 6.4
+WIDTH, LABEL_WIDTH = 5.6, 32
 BOX_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00")
 
 
@@ -21,7 +22,8 @@ def plots(summary: Summary) -> list[Plot]:
     if not columns:
         return []
     standings = summary.overall.standings
-    height = 1.5 + 0.36 * min(len(standings), MOST_ROWS)
+    lines = max(_wrapped(standing.contender).count("\n") + 1 for standing in standings)
+    height = 1.4 + max(0.42, 0.17 * lines) * min(len(standings), MOST_ROWS)
     return [
         Plot(
             "means",
@@ -33,19 +35,24 @@ def plots(summary: Summary) -> list[Plot]:
             "ecdf",
             "The share of all trials solved, against their cost as a multiple of random sampling's mean",
             partial(_ecdf, standings, columns),
-            (WIDTH, 4.4),
+            (WIDTH, 3.9 + 0.5 * lines),
         ),
     ]
+
+
+def _wrapped(label: str) -> str:
+    """Labels may differ anywhere, so none is cut short."""
+    return textwrap.fill(label, LABEL_WIDTH)
 
 
 def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], figure: Figure) -> None:
     axes, shown = figure.subplots(), standings[:MOST_ROWS]
     rows = {standing.contender: row for row, standing in enumerate(shown)}
     boxes = by_box([score for name in rows for score in columns[name]])
-    offsets = np.linspace(-0.4, 0.4, len(boxes) + 2)[1:-1]
+    offsets = np.linspace(0.05, 0.65, len(boxes) + 2)[1:-1]  # below the mean's own line
     for (box, scores), offset, colour in zip(boxes.items(), offsets, itertools.cycle(BOX_COLOURS)):
         dots = [score.ratio or 0 for score in scores], [rows[score.contender] + offset for score in scores]
-        axes.plot(*dots, "o", color=colour, alpha=0.55, markersize=3.5, markeredgewidth=0, label=str(box))
+        axes.plot(*dots, "o", color=colour, alpha=0.7, markersize=3.6, markeredgewidth=0, label=str(box))
     for row, standing in enumerate(shown):
         assert standing.versus_random
         mean, low, high = standing.versus_random
@@ -54,9 +61,9 @@ def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fi
     axes.axvline(1, color=MUTED, linestyle="--", linewidth=1)
     # The interval from two or three k can span many decades, and must not squeeze the dots.
     ratios = [1, *(score.ratio or 1 for scores in boxes.values() for score in scores)]
-    axes.set(xscale="log", xlim=(min(ratios) / 1.5, max(ratios) * 1.5), ylim=(len(shown) - 0.4, -0.6))
-    axes.set_xlabel("Multiple of random sampling's cost")
-    axes.set_yticks(range(len(shown)), [short(name, 44) for name in rows])
+    axes.set(xscale="log", xlim=(min(ratios) / 1.5, max(ratios) * 1.5), ylim=(len(shown) - 0.3, -0.4))
+    axes.set_xlabel("Cost over random sampling's")
+    axes.set_yticks(range(len(shown)), map(_wrapped, rows), fontsize=8.5)
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.grid(axis="y", visible=False)
     plain_ticks(axes.xaxis)
@@ -66,7 +73,7 @@ def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fi
         else f"The cheapest {len(shown)} of {len(standings)}"
     )
     axes.set_title(title)
-    if len(boxes) <= len(BOX_COLOURS):
+    if 1 < len(boxes) <= len(BOX_COLOURS):
         figure.legend(loc="outside lower center", ncols=3, markerscale=1.8, handletextpad=0.1)
 
 
@@ -78,9 +85,10 @@ def _ecdf(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fig
     if len(rest := curves[named:]):
         label = f"The other {len(rest):,}"
         axes.fill_between(MULTIPLES, rest.min(axis=0), rest.max(axis=0), color="#dfe3e8", label=label)
-    styles = line_styles([columns[name][0].batch.job.algorithm.name for name in names[:named]])
+    kinds = [columns[name][0].batch.job.algorithm.name for name in names[:named]]
+    styles = line_styles(kinds if len(set(kinds)) == named else [None] * named)  # variants need colours too
     for name, curve, style in zip(names, curves, styles, strict=False):
-        axes.plot(MULTIPLES, curve, label=f" {name}", **style)
+        axes.plot(MULTIPLES, curve, label=f" {_wrapped(name)}", **style)
     exact = -np.expm1(-MULTIPLES)
     axes.plot(MULTIPLES, exact, color=INK, linestyle=":", linewidth=1.2, label="Random sampling, exact")
     every = np.vstack([curves, exact])
@@ -90,4 +98,5 @@ def _ecdf(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fig
     finish(
         axes, "Trials solved, over all problems", "Multiple of random sampling's mean cost", "Share solved"
     )
-    legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2)
+    for entry in figure.legend(loc="outside lower center", ncols=2).get_texts():
+        entry.set_text(entry.get_text().strip())  # the space kept a name that begins with _ from being hidden

@@ -15,9 +15,9 @@ from gpu_cubes.stats.sample import MIN_SOLVED, Estimate
 from gpu_cubes.wording import plural
 
 DIGITS = 3
-NAMED = 3
+NAMED = 4
 """The most contenders that a sentence names."""
-WORTH_A_REMARK = 3
+WORTH_A_REMARK = 3.0
 """A factor between a contender's best problem and its worst."""
 BEATS, UNCLEAR, LOSES = ("beats", "beat"), ("cannot be told from",) * 2, ("loses to", "lose to")
 
@@ -47,16 +47,17 @@ class Summary:
         for (singular, several), group in groups.items():
             if not group:
                 continue
-            costs = listed(f"{_mean_text(one)} for {one.contender}" for one in group[:NAMED])
+            lowest = f"{_mean_text(group[0])} times as many evaluations"
             if len(group) > NAMED:
                 headline = f"{len(group):,} contenders {several} random sampling."
-                yield Finding(headline, f"The lowest multiples of its cost are {costs}.")
+                yield Finding(headline, f"The cheapest of them, {group[0].contender}, needs {lowest}.")
             elif len(group) > 1:
                 headline = f"{listed(one.contender for one in group)} {several} random sampling."
-                yield Finding(headline, f"The multiples of its cost are {costs}.")
+                costs = listed(map(_mean_text, group))
+                yield Finding(headline, f"They need {costs} times as many evaluations.")
             else:
                 headline = f"{group[0].contender} {singular} random sampling."
-                yield Finding(headline, f"It needs {_mean_text(group[0])} times as many evaluations.")
+                yield Finding(headline, f"It needs {lowest}.")
 
     def _leader(self) -> Iterator[Finding]:
         ranking = self.overall
@@ -73,20 +74,23 @@ class Summary:
         yield Finding(f"{first.contender} ranks first over {plural(ranking.ks, 'value')} of k.", detail)
 
     def _spread(self) -> Iterator[Finding]:
-        spreads = []
-        for column in by_contender(self.scores).values():
-            if known := [(ratio, score) for score in column if (ratio := score.versus_random)]:
-                best, worst = min(known, key=lambda one: one[0].high), max(known, key=lambda one: one[0].low)
-                spreads.append((worst[0].low / best[0].high, best, worst))
-        if not spreads:
-            return
-        factor, (least, best), (most, worst) = max(spreads, key=lambda spread: spread[0])
-        if factor >= WORTH_A_REMARK:
-            yield Finding(
-                "One problem alone would mislead.",
-                f"{best.contender} costs {estimate(least, DIGITS)} times random sampling for {best.problem}, "
-                f"and {estimate(most, DIGITS)} times for {worst.problem}.",
-            )
+        """The contender whose best and worst problems are surest to lie far apart."""
+        widest, finding = WORTH_A_REMARK, None
+        for contender, column in by_contender(self.scores).items():
+            known = {score.problem: ratio for score in column if (ratio := score.versus_random)}
+            if not known:
+                continue
+            best, least = min(known.items(), key=lambda item: item[1].high)
+            worst, most = max(known.items(), key=lambda item: item[1].low)
+            if most.low / least.high > widest:
+                widest = most.low / least.high
+                finding = Finding(
+                    "One problem alone would mislead.",
+                    f"{contender} costs {estimate(least, DIGITS)} times random sampling for {best}, "
+                    f"and {estimate(most, DIGITS)} times for {worst}.",
+                )
+        if finding:
+            yield finding
 
     @property
     def notes(self) -> list[str]:
@@ -114,7 +118,12 @@ class Summary:
         boxes = self.boxes if len(self.boxes) > 1 else []
         in_box = [{one.contender: _mean_cell(one) for one in ranking.standings} for ranking in boxes]
         rows = [
-            [one.contender, _mean_cell(one), one.noise, *(cells[one.contender] for cells in in_box)]
+            [
+                one.contender,
+                _mean_cell(one),
+                None if one.is_bound else one.noise,
+                *(cells[one.contender] for cells in in_box),
+            ]
             for one in self.overall.standings
         ]
         header = ["Contender", "Geometric mean", "These k alone", *(str(ranking.box) for ranking in boxes)]
@@ -149,8 +158,8 @@ class Summary:
         ]
         writer.writerow([*names, "ratio_low", "ratio_high", "file"])
         for score in self.scores:
-            facts = score.as_dict() | {"box": score.problem.box}
-            ends = facts["ratio_interval"] or (None, None)
+            facts = score.as_dict() | {"box": str(score.problem.box)}
+            ends = score.versus_random[1:] if score.versus_random else (None, None)
             writer.writerow([*(facts[name] for name in names), *ends, score.out.name])
         return output.getvalue()
 
