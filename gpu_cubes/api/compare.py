@@ -21,10 +21,10 @@ from gpu_cubes.notebook import facts_table, rows_table
 from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Ends, Whole
 from gpu_cubes.report import layout, output
+from gpu_cubes.report.commands import compare_command
 from gpu_cubes.report.compare.scores import Ranking, Score
 from gpu_cubes.report.compare.summary import Summary
 from gpu_cubes.runs.file import StrPath, checked_path
-from gpu_cubes.wording import command
 
 Wholes = Whole | Iterable[Whole]
 """One value, several, or text such as "5,10"."""
@@ -155,16 +155,10 @@ def compare(
             batches.run(placement, progress and Countdown(batches.left, control), on_forecast)
         finally:
             result = replace(result, batches=tuple(batches.results.values()))
-        again = _command(plan, algorithms, count, result)
+        again = compare_command(plan, algorithms, count, result.seed)
         result, files = control.set_up(partial(_conclude, result, labels, again))
         output.write(files)
     return result
-
-
-def _command(plan: Plan, algorithms: list[Any], trials: int, result: CompareResult) -> str:
-    if not all(isinstance(each, str) for each in algorithms):
-        return "# Made in Python, by gpu_cubes.compare."
-    return command("compare", *plan.arguments(algorithms), "--trials", trials, "--seed", result.seed)
 
 
 def _conclude(

@@ -18,6 +18,7 @@ from gpu_cubes.errors import BackendFaultError, GpuCubesError
 COMMANDS = (
     "search",
     "trials",
+    "compare",
     "resume",
     "export",
     "verify",

@@ -37,7 +37,7 @@ class Contender:
     def batch(self, problem: Problem, solutions: int | None, trials: int, folder: Path, seed: int) -> Batch:
         usual = default_budget(problem.box, self.algorithm)
         budget = self.max_evaluations or usual
-        settings = _own_values(self.algorithm) | ({} if budget == usual else {"budget": budget})
+        settings = own_values(self.algorithm) | ({} if budget == usual else {"budget": budget})
         path = folder / _file_name(problem, self.algorithm.name, settings)
         job = Job.checked(problem, self.algorithm, toggle_seed(seed, path), budget)
         return Batch(job, trials, path, solutions)
@@ -79,11 +79,15 @@ class Plan:
     ) -> "Plan":
         ks = lists.values_of_k(k)
         bases = [make_algorithm(each) for each in algorithms]
+        for base in bases:
+            base.require_runnable()
         _require_distinct_names(bases)
         choices = _choices(parameters, bases)
         limits = [None] if budgets is None else _budgets(budgets)
         problems = len(boxes) * sum(not obstruction(each) for each in ks)
-        variants = sum(math.prod(len(values) for values in _own(choices, base).values()) for base in bases)
+        variants = sum(
+            math.prod(len(values) for values in _choices_for(choices, base).values()) for base in bases
+        )
         if (runs := max(problems, 1) * variants * len(limits)) > MAX_RUNS:
             raise InputError(
                 f"that is {runs:,} runs, and the limit is {MAX_RUNS:,}: {plural(problems, 'problem')} for "
@@ -98,22 +102,6 @@ class Plan:
     @property
     def problems(self) -> list[Problem]:
         return [Problem(k, box) for box in self.boxes for k in self.ks if not obstruction(k)]
-
-    def arguments(self, algorithms: Sequence[str]) -> list[str]:
-        """The words that describe it to the command."""
-        words = [lists.as_text(lists.stretches(self.ks, ":")), "-a", ",".join(algorithms)]
-        ranges = [box for box in self.boxes if box.reach and box == Box.from_range(box.reach)]
-        if ranges:
-            sizes = (box if str(box).startswith("R") else box.reach for box in ranges)
-            words += ["--range", lists.as_text(sizes)]
-        for box in self.boxes:
-            if box not in ranges:
-                words += [f"--x={box.x[0]}:{box.x[1]}", f"--y={box.y[0]}:{box.y[1]}"]
-        for name, values in self.choices.items():
-            words += ["--set", f"{name}={lists.as_text(values)}"]
-        if budgets := sorted({each.max_evaluations for each in self.contenders if each.max_evaluations}):
-            words += ["--max-evaluations", lists.as_text(budgets)]
-        return words
 
 
 def chosen_boxes(ranges: Any, x: Ends | None, y: Ends | None) -> list[Box]:
@@ -152,17 +140,17 @@ def _choices(parameters: Mapping[str, Any], bases: Sequence[Algorithm]) -> dict[
     return {name: lists.items(values, name.replace("_", " ")) for name, values in parameters.items()}
 
 
-def _own(choices: Mapping[str, list[Any]], base: Algorithm) -> dict[str, list[Any]]:
+def _choices_for(choices: Mapping[str, list[Any]], base: Algorithm) -> dict[str, list[Any]]:
     return {name: values for name, values in choices.items() if name in base.parameters}
 
 
 def _variants(base: Algorithm, choices: Mapping[str, list[Any]]) -> Iterator[Algorithm]:
-    own = _own(choices, base)
+    own = _choices_for(choices, base)
     for values in itertools.product(*own.values()):
         yield make_algorithm(base, **dict(zip(own, values, strict=True)))
 
 
-def _own_values(algorithm: Algorithm) -> dict[str, Any]:
+def own_values(algorithm: Algorithm) -> dict[str, Any]:
     """The parameters that a built-in has changed. A user's defaults may be edited, so there all count."""
     if isinstance(algorithm, Recorded):
         return algorithm.parameters
@@ -184,7 +172,7 @@ def _contenders(
         words = [algorithm.label]
         for name, value in algorithm.parameters.items():
             is_set = name in choices or (
-                not isinstance(algorithm, Recorded) and name in _own_values(algorithm)
+                not isinstance(algorithm, Recorded) and name in own_values(algorithm)
             )
             if is_set or len(values[algorithm.name, name]) > 1:
                 words.append(f"{name}={value}")

@@ -11,7 +11,7 @@ from gpu_cubes.algorithms import ALGORITHMS
 from gpu_cubes.engine.benchmark import Measurement
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import output
-from gpu_cubes.report.drawing import COLOURS, IMAGE_FORMATS, MARKERS, Plot, finish
+from gpu_cubes.report.drawing import IMAGE_FORMATS, MARKERS, Plot, finish, line_styles
 
 __all__ = ["IMAGE_FORMATS", "save"]
 
@@ -19,6 +19,9 @@ _DASHES = {"cuda": "--", "cpu": "-", "reference": ":"}
 
 
 def save(path: Path, measurements: Sequence[Measurement], problem: Problem) -> None:
+    algorithms = list(dict.fromkeys(point.algorithm for point in measurements))
+    styles = dict(zip(algorithms, line_styles(algorithms), strict=True))
+
     def draw(figure: Figure) -> None:
         total, each = figure.subplots(1, 2, subplot_kw={"xscale": "log", "yscale": "log"})
         for (backend, algorithm), group in groupby(
@@ -27,10 +30,11 @@ def save(path: Path, measurements: Sequence[Measurement], problem: Problem) -> N
             points = list(group)
             chains = np.array([point.chains for point in points])
             rates = np.percentile([point.repeats for point in points], [0, 50, 100], axis=1)
-            label, colour = f"{ALGORITHMS[algorithm].label}, {backend}", COLOURS[algorithm]
+            name = ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
+            colour, marker = styles[algorithm]["color"], MARKERS.get(algorithm, "o")
             for axes, (low, middle, high) in ((total, rates), (each, rates / chains)):
                 axes.plot(
-                    chains, middle, _DASHES[backend], color=colour, marker=MARKERS[algorithm], label=label
+                    chains, middle, _DASHES[backend], color=colour, marker=marker, label=f"{name}, {backend}"
                 )
                 axes.fill_between(chains, low, high, color=colour, alpha=0.15, linewidth=0)
         finish(

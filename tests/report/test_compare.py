@@ -12,6 +12,7 @@ import pytest
 
 import gpu_cubes
 from gpu_cubes.api import batches
+from gpu_cubes.report import figures
 from gpu_cubes.report.compare import page
 from gpu_cubes.report.compare.scores import MULTIPLES
 
@@ -99,7 +100,8 @@ def test_a_grid_is_stopped_resumed_and_grown(cli, no_figures):
     assert contents("grid") == before
 
 
-def test_a_users_heuristic_takes_lists_and_may_not_change(cli, no_figures):
+def test_a_users_heuristic_takes_lists_and_may_not_change(cli, no_figures, monkeypatch):
+    monkeypatch.setattr(figures, "plots", lambda *_: [])
     mine = Path(shutil.copy(EXAMPLES / "scale_free.py", "mine.py"))
     words = ["compare", 2, "-a", "mine.py:ScaleFree,random", "--set", "x_scale=1,2.5", "--range", 10]
     words += ["--trials", 5, "--backend", "reference", "--json"]
@@ -110,6 +112,8 @@ def test_a_users_heuristic_takes_lists_and_may_not_change(cli, no_figures):
         "Random",
     ]
     assert scores[1]["parameters"]["x_scale"] == 2.5
+    assert cli("analyze", scores[1]["out"], "--report", "one.html")[0] == 0
+    assert "-a FILE.py:ScaleFree --set=sum_scale=1.0 --set=x_scale=2.5" in Path("one.html").read_text("utf-8")
     mine.write_text(mine.read_text(encoding="utf-8").replace("total - x", "total - x + 1"), encoding="utf-8")
     code, _, err = cli(*words)
     assert code == 2 and "definition" in err
