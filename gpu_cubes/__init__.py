@@ -13,6 +13,7 @@ _EXPORTS = {
     "algorithms": ["PSO", "RSA", "SA", "Algorithm", "Random"],
     "api.analyze": ["analyze"],
     "api.bench": ["BenchResult", "bench"],
+    "api.compare": ["CompareResult", "compare"],
     "api.density": ["density"],
     "api.doctor": ["BackendCheck", "DoctorResult", "doctor"],
     "api.energy": ["energy"],
@@ -32,11 +33,13 @@ _EXPORTS = {
     "engine.race": ["Find"],
     "engine.sitting": ["Sitting"],
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
+    "grid.forecast": ["Forecast"],
     "lattice.benchmark": ["TileRate"],
     "lattice.cell": ["Cell"],
     "heuristics": ["Heuristic"],
     "problem": ["Box", "Problem", "Solution"],
     "report.analysis": ["Comparison", "RunAnalysis"],
+    "report.compare.scores": ["Ranking", "Score", "Standing"],
     "report.document": ["Analysis"],
     "runs": ["Run"],
 }
@@ -55,6 +58,7 @@ if TYPE_CHECKING:
     )
     from gpu_cubes.api.analyze import analyze as analyze
     from gpu_cubes.api.bench import BenchResult as BenchResult, bench as bench
+    from gpu_cubes.api.compare import CompareResult as CompareResult, compare as compare
     from gpu_cubes.api.density import density as density
     from gpu_cubes.api.doctor import (
         BackendCheck as BackendCheck,
@@ -90,11 +94,13 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
+    from gpu_cubes.grid.forecast import Forecast as Forecast
     from gpu_cubes.heuristics import Heuristic as Heuristic
     from gpu_cubes.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.lattice.cell import Cell as Cell
     from gpu_cubes.problem import Box as Box, Problem as Problem, Solution as Solution
     from gpu_cubes.report.analysis import Comparison as Comparison, RunAnalysis as RunAnalysis
+    from gpu_cubes.report.compare.scores import Ranking as Ranking, Score as Score, Standing as Standing
     from gpu_cubes.report.document import Analysis as Analysis
     from gpu_cubes.runs import Run as Run
 else:
