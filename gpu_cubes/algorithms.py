@@ -146,6 +146,8 @@ class Recorded(Algorithm):
         kind = heuristic if isinstance(heuristic, type) else type(heuristic)
         if kind.__name__.lower() in ALGORITHMS:
             raise InputError(f"{kind.__name__} is the name of a built-in algorithm; give your class another")
+        if not kind.__name__.isidentifier():
+            raise InputError(f"a heuristic's name must be a Python name, not {shown(kind.__name__)}")
         kinds = parameter_kinds(kind)
         values = checked_parameters(kind.__name__, kinds, {name: getattr(heuristic, name) for name in kinds})
         program = record(kind)

@@ -57,7 +57,7 @@ class Job:
 
     @classmethod
     def from_settings(cls, settings: dict[str, Any]) -> "Job":
-        """Settings may come from any file, so they load no code: a user's heuristic comes back unable to run."""
+        """Settings may come from any file, so they load no code: a user's heuristic cannot run."""
         problem = Problem(settings["k"], Box(**settings["box"]))
         algorithm = _stored_algorithm(settings)
         return cls.checked(problem, algorithm, settings["seed"], settings["max_evaluations"])

@@ -46,7 +46,8 @@ def _real(value: Any, name: str) -> float:
 def checked_parameters(owner: str, kinds: Mapping[str, type], given: Mapping[str, Any]) -> dict[str, float]:
     """Numbers or text, each as its parameter's type."""
     for stray in given.keys() - kinds.keys():
-        raise InputError(f"{owner} has no parameter {shown(stray)}; it has {', '.join(kinds) or 'none'}")
+        known = ", ".join(kinds) or "none, as no attribute is annotated as int or float"
+        raise InputError(f"{owner} has no parameter {shown(stray)}; it has {known}")
     return {
         name: integer(value, name, LEAST_INT, GREATEST_INT) if kinds[name] is int else _real(value, name)
         for name, value in given.items()

@@ -20,7 +20,7 @@ from gpu_cubes.numerals import shown
 
 Number: TypeAlias = "Value | float"
 
-MAX_OPERATIONS = 2000
+MAX_OPERATIONS = 4000
 LEAST_INT, GREATEST_INT = -(2**31), 2**31 - 1
 TINY, HUGE = 2.0**-100, 3.4e38
 _WHOLE_REACH = 2.0**31 - 128
@@ -40,12 +40,14 @@ class Tape:
         self.restart: Value | None = None
         """While `update` runs, whether it has asked for one."""
         self._places: dict[Instruction, int] = {}
+        self._written = 0
 
     def write(self, instruction: Instruction) -> int:
         """Returns its place. One that repeats, as constants do, keeps its first."""
+        self._written += 1  # with repeats, so that an endless loop of them is stopped too
+        if self._written > MAX_OPERATIONS:
+            raise InputError(f"a start or a step may take at most {MAX_OPERATIONS:,} operations")
         if instruction.operation in DRAWS or instruction not in self._places:
-            if len(self.instructions) == MAX_OPERATIONS:
-                raise InputError(f"a start or a step may take at most {MAX_OPERATIONS:,} operations")
             self._places[instruction] = len(self.instructions)
             self.instructions.append(instruction)
         return self._places[instruction]

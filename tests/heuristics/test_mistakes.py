@@ -1,7 +1,5 @@
 """A mistake in a heuristic, its file or its parameters gets one line, which names the user's own."""
 
-import textwrap
-
 import pytest
 
 from gpu_cubes import InputError, trials
@@ -33,7 +31,7 @@ LINES = {"start": 11, "propose": 14, "update": 17}
 def write(tmp_path):
     def write(text=TEMPLATE, **bodies):
         bodies = {"start": "pass", "propose": "return random_point()", "update": "pass"} | bodies
-        (tmp_path / "idea.py").write_text(textwrap.dedent(text).format(**bodies), encoding="utf-8")
+        (tmp_path / "idea.py").write_text(text.format(**bodies), encoding="utf-8")
         return f"{tmp_path / 'idea.py'}:Idea"
 
     return write
@@ -53,7 +51,7 @@ def refusal(*arguments, **parameters):
         ("update", "chain.n = min(x, y)", "minimum and maximum"),
         ("update", "chain.flag = 0 < x < 9", "cannot branch"),
         ("update", "while self.radius: pass", "cannot branch"),
-        ("update", "while True: x = x + y", "at most 2,000 operations"),
+        ("update", "while True: chain.n = x + y", "at most 4,000 operations"),
         ("update", "chain.n = energy", "chain.n began as an int"),
         ("update", "chain.flag = x", "a condition is needed"),
         ("update", "chain.flag = x < 1 & energy", "put each comparison in brackets"),
@@ -114,6 +112,7 @@ def test_a_wrong_outcome_is_shown_with_its_method(write, method, line, cause):
         ("(Heuristic)", "", "has no class that derives"),
         ("class Idea", "class Other", "idea.py:Other"),
         ("class Idea(Heuristic)", "class SA(Heuristic): ...\nIdea = SA\nclass Other", "name of a built-in"),
+        ("{update}", "pass\nIdea.__name__ = 'my idea'", "must be a Python name"),
         ("{propose}", "return random.getrandbits(30), 0", "does something else each time"),
     ],
 )
@@ -146,6 +145,16 @@ def test_parameters_are_read_as_people_type_them(write):
         "radius": 1000,
     }
     assert make_algorithm(write(), heat="10^6").parameters == {"heat": 1e6, "radius": 3}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_is_read_as_windows_saves_it(write, tmp_path, encoding):
+    name, path = write(start="pass  # café"), tmp_path / "idea.py"
+    plain, text = make_algorithm(name), path.read_text(encoding="utf-8")
+    path.write_text(text, encoding=encoding, newline="\r\n")
+    assert make_algorithm(name) == plain
+    path.write_text(text.replace("random_point()", "nowhere"), encoding=encoding)
+    assert "line 14" in refusal(name)
 
 
 def test_a_k_that_a_heuristic_cannot_hold_is_refused(write):

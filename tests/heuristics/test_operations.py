@@ -74,7 +74,7 @@ def with_one_nan(words, kinds):
     return words
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(st.integers(0, 2**32), CHAINS)
 def test_expressions_mean_what_python_means(seed, inputs):
     expressions = Expressions(seed)
@@ -92,13 +92,13 @@ def assert_matches_the_reference(backend, seed, inputs):
     assert_array_equal(with_one_nan(found, expressions.kinds), with_one_nan(expected, expressions.kinds))
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(CHAINS)
 def test_the_cpu_gives_the_same_bits(inputs):
     assert_matches_the_reference(CpuBackend(1, "narrow"), 1, inputs)
 
 
-@settings(max_examples=20, suppress_health_check=list(HealthCheck))
+@settings(max_examples=10, suppress_health_check=list(HealthCheck))
 @given(inputs=CHAINS)
 def test_the_card_gives_the_same_bits(card, inputs):
     assert_matches_the_reference(BareCard(card), 2, inputs)

@@ -155,7 +155,9 @@ def test_workers_need_none_of_the_users_code():
         "scheduler_kwargs": {"dashboard": False},
     }
     with (
-        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster,
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **options
+        ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         spread = trials(2, 300, algorithm=Local(), scheduler=client, **SLOWLY)
