@@ -3,7 +3,7 @@
 A group of lanes is two arrays with one column a lane: `counters` (int64) and `words` (uint32).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import int64
@@ -119,7 +119,8 @@ def _take(job: Job, work: Work, counters: np.ndarray, words: np.ndarray, lane: i
 @inline
 def _vacancies(job: Job, counters: np.ndarray, words: np.ndarray) -> tuple[int, int]:
     """A bit for each of up to 64 lanes: those whose trial has ended, and those that had none."""
-    ended = idle = 0
+    ended: Any = 0
+    idle: Any = 0
     for lane in range(counters.shape[1]):
         exhausted = counters[EVALUATIONS, lane] + job.evaluations_per_step > job.max_evaluations
         ended |= int64(exhausted | (words[ENERGY, lane] == 0)) << lane
