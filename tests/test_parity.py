@@ -14,7 +14,7 @@ from hypothesis import given, settings, strategies as st
 from cpu_fallback import lone
 from cpu_fallback.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K
 from cpu_fallback.rng import FINE_SPAN
-from cpu_fallback.simd import FEATURES
+from cpu_fallback.simd import FEATURES, REGISTER_BITS
 from gpu_cubes import PSO, RSA, SA, Box, Problem, Random
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.control import Control
@@ -108,7 +108,7 @@ def test_a_chain_gets_a_vector_only_where_that_gains(algorithm, size, chains, ti
 
 
 def advance(backend, job, lanes, queue, ticks):
-    with closing(backend.open(job, Control(), lanes)) as pool:
+    with closing(backend.open(job, Control(), lanes, 16)) as pool:  # the default depends on the processor
         pool.launch(np.array(queue, np.int64), ticks)
         return pool.collect().finished, pool.snapshot()
 
@@ -158,6 +158,8 @@ print(REGISTER_BITS)
 def test_other_processors_give_the_same_bits(cpu, features, bits):
     if bits == 256 and "avx2" not in FEATURES:
         pytest.skip(f"this {platform.machine()} cannot run AVX2")
+    if bits == 256 == REGISTER_BITS:
+        pytest.skip("every other test runs on AVX2 here")
     environment = os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features}
     assert (
         subprocess.check_output([sys.executable, "-c", GOLDEN_IN_FULL_GROUPS], env=environment)

@@ -44,6 +44,16 @@ def test_threads_pass_to_the_last_batch_and_the_times_add_up(tmp_path, monkeypat
     monkeypatch.setattr(
         sharing, "cpu_backend", lambda threads: opened.append(threads) or cpu_backend(threads)
     )
+    collect = sharing.SharedCpuPool.collect
+
+    def collect_once_alone(pool):
+        """The long batch waits here for the others to end, however long they take to compile."""
+        deadline = time.monotonic() + 60
+        while pool._job.seed == 0 and pool._allowed() < 3 and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return collect(pool)
+
+    monkeypatch.setattr(sharing.SharedCpuPool, "collect", collect_once_alone)
     batches = batches_of(tmp_path, ("sa", "R3", 500), ("sa", 10, 5), ("rsa", 10, 5), ("rsa", 20, 70))
     work, began = Batches(batches, Control()), time.perf_counter()
     work.run(Placement("cpu", 3), None)
