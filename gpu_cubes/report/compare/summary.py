@@ -193,7 +193,7 @@ def _ranks(ranking: Ranking) -> Table:
     caption = "Rank 1 has the lowest expected running time for a k. "
     if is_tested:
         caption += "Every pair gets a sign test, with Holm's correction to 5 % in all."
-    else:
+    elif len(places) > 1:
         caption += f"A corrected test of {len(places):,} contenders needs {ranking.ks_needed} values of k."
     title = f"Ranks over {plural(ranking.ks, 'value')} of k{f' in {ranking.box}' if ranking.box else ''}"
     return Table(f"ranks-{ranking.box}" if ranking.box else "ranks", title, header, rows, caption, DIGITS)
