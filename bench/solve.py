@@ -105,7 +105,7 @@ def main() -> None:
             parser.error(f"{path} is not a file")
     if options.list:
         return against_list(options.list)
-    solve("3 --bound 100")  # compiles, if need be
+    solve("3 --bound 1e7")  # compiles, if need be
     if options.only in (None, "records"):
         for k, bound, d in RECORDS:
             solve(f"{k} --bound {bound} --d {d - 1000}:{d + 1000}")

@@ -17,6 +17,7 @@ _EXPORTS = {
     "api.density": ["density"],
     "api.doctor": ["BackendCheck", "DoctorResult", "doctor"],
     "api.energy": ["energy"],
+    "api.estimate": ["SolveEstimate", "estimate_solve"],
     "api.export": ["ExportResult", "export"],
     "api.landscape": ["Landscape", "landscape"],
     "api.reproduce": ["Study", "reproduce"],
@@ -66,6 +67,7 @@ if TYPE_CHECKING:
         doctor as doctor,
     )
     from gpu_cubes.api.energy import energy as energy
+    from gpu_cubes.api.estimate import SolveEstimate as SolveEstimate, estimate_solve as estimate_solve
     from gpu_cubes.api.export import ExportResult as ExportResult, export as export
     from gpu_cubes.api.landscape import Landscape as Landscape, landscape as landscape
     from gpu_cubes.api.reproduce import Study as Study, reproduce as reproduce

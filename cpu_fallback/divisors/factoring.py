@@ -11,7 +11,7 @@ A prime power is one of three kinds:
 from typing import Any
 
 import numpy as np
-from numba import int64, uint64
+from numba import int64, uint32, uint64
 from numpy.typing import NDArray
 
 from cpu_fallback.divisors.modular import Integers, exact_quotient
@@ -41,6 +41,9 @@ LINK = np.dtype(
 Link 0 ends every list, and has product 1.
 """
 
+PATTERN = 2**4 * 3 * 5 * 7
+"""The powers that divide this make half of the sieve's work, so their pattern is made once and copied."""
+
 # The rows of a batch of split prime powers: those of a prime 1 (mod 3) that does not divide k.
 SPLIT_POWER, SPLIT_TOTIENT, OWNER, ROOT0, ROOT1, ROOT2, SYLOW, WAITING = range(8)
 SPLIT_ROWS = 8
@@ -52,26 +55,38 @@ def set_link(links: Records, index: int, earlier: int, d: int, row: int, power: 
     link.row, link.earlier, link.product, link.cofactor = row, earlier, product, exact_quotient(d, product)
 
 
+@inline
+def _sieve_rows(barren: Records, simple: Records, parts: Records, length: int, in_pattern: bool) -> None:
+    """With the rows whose moduli divide PATTERN, over that many d, or else with the others."""
+    end = uint64(min(length, PATTERN) if in_pattern else length)
+    for entry in barren:
+        position, step = uint64(entry.next), uint64(entry.modulus)
+        if (step <= PATTERN and uint32(PATTERN) % uint32(step) == 0) == in_pattern:
+            while position < end:
+                parts[position].value = 0
+                position += step
+            entry.next = (entry.next - length) % entry.modulus if in_pattern else int64(position - end)
+    for entry in simple:
+        position, step = uint64(entry.next), uint64(entry.power)
+        if (step <= PATTERN and uint32(PATTERN) % uint32(step) == 0) == in_pattern:
+            prime, totient_factor = entry.prime, entry.totient_factor
+            while position < end:
+                parts[position].value *= prime
+                parts[position].totient *= totient_factor
+                position += step
+            entry.next = (entry.next - length) % entry.power if in_pattern else int64(position - end)
+
+
 @kernel
 def sieve_simple(barren: Records, simple: Records, parts: Records, length: int) -> None:
     """Find the simple part of each d in the next segment."""
-    end = uint64(length)
-    for i in range(length):
+    for i in range(min(length, PATTERN)):
         parts[i].value, parts[i].totient = 1, 1
-    for entry in barren:
-        position, step = uint64(entry.next), uint64(entry.modulus)
-        while position < end:
-            parts[position].value = 0
-            position += step
-        entry.next = position - end
-    for entry in simple:
-        position, step = uint64(entry.next), uint64(entry.power)
-        prime, totient_factor = entry.prime, entry.totient_factor
-        while position < end:
-            parts[position].value *= prime
-            parts[position].totient *= totient_factor
-            position += step
-        entry.next = position - end
+    _sieve_rows(barren, simple, parts, length, True)
+    for i in range(PATTERN, length):
+        part, earlier = parts[uint64(i)], parts[uint64(i - PATTERN)]
+        part.value, part.totient = earlier.value, earlier.totient
+    _sieve_rows(barren, simple, parts, length, False)
 
 
 @kernel

@@ -1,12 +1,14 @@
-"""Modular arithmetic without a division or a 128-bit product: floating point estimates each quotient."""
+"""Modular arithmetic without an integer division: floating point estimates each quotient."""
 
 import numpy as np
 from numba import float64, int64, uint64
+from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
+from cpu_fallback.divisors.barrett import raise_lanes
 from cpu_fallback.divisors.vectors import QUAD, QUAD_LANES, keep_small
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import Floats, Longs, any_lane, convert, fma, full, load, store, view, where
+from cpu_fallback.simd import Floats, Longs, fma, load, store, view, where
 
 Integers = NDArray[np.int64]
 
@@ -60,55 +62,70 @@ def to_integers(value: Floats) -> Longs:
 
 
 @inline
+def to_floats(value: Longs) -> Floats:
+    """Below 2^51. Before AVX-512, a conversion would go lane by lane."""
+    return view(value + _ROUNDER_BITS, float64) - _ROUNDER
+
+
+@inline
+def nearest_remainder(value: Floats, modulus: Floats, reciprocal: Floats) -> Floats:
+    """Something congruent to the value. Below 2^50, and for an odd modulus, it is the nearest to zero."""
+    return fma(_ROUNDER - fma(value, reciprocal, _ROUNDER), modulus, value)
+
+
+@inline
 def multiply_lanes(a: Floats, b: Floats, modulus: Floats, reciprocal: Floats) -> Floats:
     """Something congruent to a·b, exactly, and within ¾ of the modulus of zero."""
     high = a * b
-    minus_quotient = _ROUNDER - fma(high, reciprocal, _ROUNDER)
-    return fma(minus_quotient, modulus, high) + fma(a, b, high * -1.0)
+    return nearest_remainder(high, modulus, reciprocal) + fma(a, b, high * -1.0)
 
 
 @inline
-def _powers_in_floats(batch: Integers, count: int) -> None:
-    bases, exponents, moduli, results = batch[BASE], batch[EXPONENT], batch[MODULUS], batch[POWER]
-    for row in range((count + QUAD_LANES - 1) // QUAD_LANES):
-        modulus = convert(load(QUAD, moduli, row, int64), float64)
-        reciprocal = 1.0 / modulus
-        power = full(QUAD, 1.0, float64)
-        square = multiply_lanes(convert(load(QUAD, bases, row, int64), float64), power, modulus, reciprocal)
-        exponent = load(QUAD, exponents, row, int64)
-        while any_lane(exponent != 0):
-            power = where((exponent & 1) != 0, multiply_lanes(power, square, modulus, reciprocal), power)
-            square = multiply_lanes(square, square, modulus, reciprocal)
-            exponent >>= 1
-        store(results, row, to_integers(where(power < 0.0, power + modulus, power)))
+def _digit_of(exponent: Longs, place: int, base: Floats, square: Floats, cube: Floats) -> Floats:
+    """The base to the power of two bits of the exponent."""
+    is_odd, is_high = (exponent << (63 - place)) < 0, (exponent << (62 - place)) < 0
+    return where(is_high, where(is_odd, cube, square), where(is_odd, base, 1.0))
 
 
 @inline
-def _powers_in_integers(batch: Integers, count: int) -> None:
-    squares, exponents, moduli, results = batch[BASE], batch[EXPONENT], batch[MODULUS], batch[POWER]
-    for i in range(count):
-        squares[i], results[i] = remainder(squares[i], moduli[i], 1.0 / moduli[i]), 1
-    # Bits outside and numbers inside, so that the inner loop's steps do not wait for each other.
-    for bit in range(57):  # MAX_MODULUS < 2^57
-        for i in range(count):
-            square, modulus, reciprocal = squares[i], moduli[i], 1.0 / moduli[i]
-            results[i] = multiply(results[i], square if exponents[i] >> bit & 1 else 1, modulus, reciprocal)
-            squares[i] = multiply(square, square, modulus, reciprocal)
+def _powers_in_floats(batch: Integers, row: int, top_place: int) -> None:
+    """Two bits at a time, which takes three products where single bits take four."""
+    modulus = to_floats(load(QUAD, batch[MODULUS], row, int64))
+    reciprocal, exponent = 1.0 / modulus, load(QUAD, batch[EXPONENT], row, int64)
+    base = nearest_remainder(to_floats(load(QUAD, batch[BASE], row, int64)), modulus, reciprocal)
+    square = multiply_lanes(base, base, modulus, reciprocal)
+    cube = multiply_lanes(square, base, modulus, reciprocal)
+    power = _digit_of(exponent, top_place, base, square, cube)
+    for place in range(top_place - 2, -1, -2):
+        power = multiply_lanes(power, power, modulus, reciprocal)
+        power = multiply_lanes(power, power, modulus, reciprocal)
+        power = multiply_lanes(power, _digit_of(exponent, place, base, square, cube), modulus, reciprocal)
+    store(batch[POWER], row, to_integers(where(power < 0.0, power + modulus, power)))
 
 
 @kernel
 def powers(batch: Integers, count: int) -> None:
     """POWER = BASE^EXPONENT mod MODULUS in the first `count` columns, which PADDING more must follow.
 
-    Everything is at most MAX_MODULUS. BASE may be negative, and may be overwritten. x^0 is 1, even modulo 1.
+    Everything is at most MAX_MODULUS. BASE may be negative, and may be overwritten.
     """
     keep_small()
-    all_bits = 0
-    for i in range(count):
-        all_bits |= abs(batch[BASE, i]) | batch[MODULUS, i]
-    if all_bits >= _MAX_FLOAT_MODULUS:
-        _powers_in_integers(batch, count)
-    else:
-        for i in range(count, count + QUAD_LANES):
-            batch[BASE, i], batch[EXPONENT, i], batch[MODULUS, i] = 0, 0, 1
-        _powers_in_floats(batch, count)
+    for i in range(count, count + QUAD_LANES):
+        batch[BASE, i], batch[EXPONENT, i], batch[MODULUS, i] = 0, 0, 1
+    for row in range((count + QUAD_LANES - 1) // QUAD_LANES):
+        moduli = exponents = int64(1)
+        for lane in range(QUAD_LANES):
+            i = uint64(row * QUAD_LANES + lane)
+            modulus = batch[MODULUS, i]
+            if abs(batch[BASE, i]) >= max(_MAX_FLOAT_MODULUS, modulus):
+                batch[BASE, i] = remainder(batch[BASE, i], modulus, 1.0 / modulus)
+            moduli |= modulus
+            exponents |= batch[EXPONENT, i]
+        top_place = (63 - leading_zeros(exponents)) & ~1
+        if moduli < _MAX_FLOAT_MODULUS:
+            _powers_in_floats(batch, row, top_place)
+        else:
+            at = row * QUAD_LANES
+            raise_lanes(
+                batch[BASE, at:], batch[EXPONENT, at:], batch[MODULUS, at:], batch[POWER, at:], top_place
+            )

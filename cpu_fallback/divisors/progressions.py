@@ -16,7 +16,6 @@ from cpu_fallback.divisors.factoring import Records
 from cpu_fallback.divisors.modular import Integers, remainder
 from cpu_fallback.divisors.vectors import PADDING
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import count_bits
 
 BASE_WHEEL = 18
 """Parity, and the equation modulo 27. For k ≡ ±3 (mod 9) that leaves one z in 18, for one sign of x + y."""
@@ -28,7 +27,7 @@ ROWS = 5
 
 @inline
 def _on_wheel(value: int) -> int:
-    return int64(uint64(value) % uint64(BASE_WHEEL))
+    return uint64(value) % uint64(BASE_WHEEL)
 
 
 @inline
@@ -55,35 +54,31 @@ def start_progressions(
     """
     low, high, ratio, slack = limits[0], limits[1], limits[2], limits[3]
     spread = (high - max(low, 0.0)) / high / 512
-    used = needed = valid_to = first = last = phase = in_range = int64(0)
-    # Whether a root has any progression is a coin toss, so neither loop branches on it.
-    while start < count and needed <= progressions.shape[1] - PADDING - 2 * BASE_WHEEL:
+    used = valid_to = first = last = in_range = int64(0)
+    room, phase = progressions.shape[1] - PADDING - 2 * BASE_WHEEL, uint64(0)
+    while start < count and used <= room:
         root = roots[uint64(start)]
         d, z = root.d, root.z
         if d > valid_to:  # one range of j, too wide by a 500th, serves many d
             valid_to = d + int64(d * spread)
             first = math.floor(max(min(low / d, low / valid_to), ratio - slack / d))
             last = math.floor(high / d)
-            phase = first % BASE_WHEEL
+            phase = uint64(first % BASE_WHEEL)
             in_range = (1 << 2 * max(0, min(last - first + 1, BASE_WHEEL))) - 1
         steps = steps_allowed[phase, _on_wheel(d), _on_wheel(z)] & in_range
-        put(progressions, used, d, z, first, last)
-        progressions[STEPS, uint64(used)] = steps
-        used += steps != 0
-        needed += count_bits(steps)
-        root.z = z + root.period
-        start += root.z >= d
-    for i in range(needed):
-        # Settle this column on its lowest step, and queue the others at the end.
-        d, z, steps = progressions[TOTAL, i], progressions[OFFSET, i], progressions[STEPS, i]
-        first, last = progressions[FIRST, i], progressions[LAST, i]
-        put(progressions, used, d, z, first, last)
-        progressions[STEPS, uint64(used)] = steps & (steps - 1)
-        used += steps & (steps - 1) != 0
-        bit = trailing_zeros(steps)
-        total = -d if bit & 1 else d
-        put(progressions, i, total, max(total, 0) - z, first + (bit >> 1), last)
-    return start, needed
+        # Whether a root has any progression is often a coin toss, so the first is written regardless.
+        while True:
+            bit = trailing_zeros(steps)
+            put(progressions, used, -d if bit & 1 else d, -z if bit & 1 else d - z, first + (bit >> 1), last)
+            used += steps != 0
+            steps &= steps - 1
+            if not steps:
+                break
+        if z + root.period < d:
+            root.z = z + root.period
+        else:
+            start += 1
+    return start, used
 
 
 @kernel

@@ -1,8 +1,9 @@
 """Two ways to find the z in a progression for which (x - y)² = (4(k - z³)/total - total²)/3 is a square.
 
-A short progression is tested in floating point, a lane each. A long one is sieved: for each of 16 primes, a
-repeating bitmap says which steps give a square modulo that prime, and their AND settles 1,024 steps at once.
-Both end in a test modulo further primes, and write (total, offset, j) for what passes.
+A short progression of small numbers is tested in floating point, a lane each. A long one is sieved: for each
+of 16 primes, a repeating bitmap says which steps give a square modulo that prime, and their AND settles 1,024
+steps at once. `masks` has a third way, for those between. All end in a test modulo further primes, and write
+(total, offset, j) for what passes.
 """
 
 import numpy as np
@@ -49,7 +50,7 @@ LOW_BITS = 28
 
 
 @inline
-def _keep_if_square(checks: Records, total: int, offset: int, j: int, found: Integers, count: int) -> int:
+def keep_if_square(checks: Records, total: int, offset: int, j: int, found: Integers, count: int) -> int:
     """Count and record a candidate if 9·total²·(x - y)² is a square modulo each prime. Returns the count."""
     keep_small()
     for n in range(len(checks)):
@@ -93,9 +94,7 @@ def try_in_floats(k: int, progressions: Integers, count: int, checks: Records, f
                 store(hits, row, to_integers(where(close, j, last + 1.0)))
                 for i in range(row * PAIR_LANES, (row + 1) * PAIR_LANES):
                     if hits[i] <= lasts[i]:
-                        candidates = _keep_if_square(
-                            checks, totals[i], offsets[i], hits[i], found, candidates
-                        )
+                        candidates = keep_if_square(checks, totals[i], offsets[i], hits[i], found, candidates)
             j += BASE_WHEEL
     return candidates
 
@@ -161,7 +160,7 @@ def sieve_with_bitmaps(
                     while word:
                         step = j + wheel * (64 * n + trailing_zeros(word))
                         if step <= last:
-                            candidates = _keep_if_square(checks, total, offset, step, found, candidates)
+                            candidates = keep_if_square(checks, total, offset, step, found, candidates)
                         word &= word - 1
             position += block_step
             position = where(position >= end, position - period, position)

@@ -28,6 +28,8 @@ class Search(Generic[Piece, Frontier]):
     first: bool
     primitive: bool
     on_solution: Callable[[Solution], None] | None
+    wanted: Callable[[list[Solution]], list[Solution]] = list
+    """Which of a piece's solutions to keep."""
 
     def run(self, attempt: Attempt, placement: Placement, control: Control) -> Status:
         # A search with nothing to do still leaves its file, with its new settings if they have grown.
@@ -57,6 +59,7 @@ class Search(Generic[Piece, Frontier]):
     def _record(self, found: list[Solution], frontier: Frontier, seconds: float) -> None:
         if self.primitive:
             found = [solution for solution in found if math.gcd(*solution) == 1]
+        found = self.wanted(found)
         if self.first and found:  # the rest of this piece goes unreported, so it does not count as searched
             found, frontier = found[:1], self.ledger.frontier
         self.ledger.record(found, frontier, seconds)

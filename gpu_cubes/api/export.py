@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, overload
 
+from gpu_cubes.divisors.plan import Frontier
+from gpu_cubes.divisors.smallest import SmallestPlan
 from gpu_cubes.problem import Solution
 from gpu_cubes.report import output
 from gpu_cubes.runs.file import Header, RunFile, StrPath, checked_path, explained
@@ -57,10 +59,9 @@ def _bias(run: RunStream) -> str | None:
 
 
 def _of_solutions(
-    blocks: Iterable[list[Solution]], count: int, header: Header, done: int, goal: int
+    blocks: Iterable[list[Solution]], count: int, header: Header, is_complete: bool
 ) -> Contents:
-    """`done` is the size below which the search is complete, and `goal` the largest that it asks for."""
-    is_finished = done > goal or (header.settings["first"] and count)
+    is_finished = is_complete or (header.settings["first"] and count)
     warning = None if is_finished else "the search is unfinished; `gpu-cubes resume` completes it"
     return Contents(solutions_sheet(blocks, header), lambda: count, lambda: warning)
 
@@ -69,14 +70,20 @@ def _of_solve(file: RunFile, header: Header) -> Contents:
     solutions = sorted(file.solutions(), key=by_size)
     if any(solution.k != header.settings["k"] for solution in solutions):
         raise ValueError("it holds a false solution")
-    done = header.state["stage"][0] if header.state else 0
-    return _of_solutions([solutions], len(solutions), header, done, header.settings["bound"])
+    frontier = Frontier.from_state(header.state) if header.state else Frontier((0, 0), 0, 0)
+    if header.settings["bound"] is None:
+        plan = SmallestPlan(header.settings["k"], header.settings["d"] and tuple(header.settings["d"]))
+        solutions = plan.lower_to(solutions)
+        is_complete = plan.is_finished(frontier)
+    else:
+        is_complete = frontier.stage[0] > header.settings["bound"]
+    return _of_solutions([solutions], len(solutions), header, is_complete)
 
 
 def _of_survey(file: RunFile, header: Header) -> Contents:
     count, done = stored_count(header.state), header.state["band"][0] if header.state else 0
     blocks = file.survey_solutions(count, in_order=True)
-    return _of_solutions(blocks, count, header, done, header.settings["height"])
+    return _of_solutions(blocks, count, header, done > header.settings["height"])
 
 
 _OF_SOLUTIONS = {"solve": _of_solve, "survey": _of_survey}

@@ -3,7 +3,7 @@
 Listing cases is cheap and touches no card. Whatever compiles or can fail belongs in a case's `passes`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ import numpy as np
 
 from gpu_cubes.cuda import source
 from gpu_cubes.cuda.card import open_card
+from gpu_cubes.divisors import known as divisor_answers
+from gpu_cubes.divisors.plan import Piece
 from gpu_cubes.engine.backend import Backend
 from gpu_cubes.engine.cuda import BareCard
 from gpu_cubes.engine.golden import GoldenCase, golden_cases, heuristic_case
@@ -20,6 +22,7 @@ from gpu_cubes.lattice import reference
 from gpu_cubes.lattice.cuda import CardSearch
 from gpu_cubes.lattice.known import RECORDS, KnownAnswer
 from gpu_cubes.lattice.scan import SearchStrip, on_cpu
+from gpu_cubes.problem import Solution
 
 
 class Place(NamedTuple):
@@ -88,26 +91,30 @@ def arithmetic(place: Place) -> Iterator[Case]:
             yield Case(f"fma-{dtype.__name__}", partial(_rounds_once, dtype))
 
 
-def _scan_finds(k: int, d: tuple[int, int], z: tuple[int, int], solutions: Sequence[tuple]) -> bool:
-    from gpu_cubes.divisors.plan import Piece
+def _divisor_scan(place: Place) -> divisor_answers.Scan:
+    from gpu_cubes.divisors.cuda import CardScan
     from gpu_cubes.divisors.scan import scan
 
-    return sorted(scan(k, Piece(d, z)) or ()) == sorted(solutions)
+    return scan if place.device is None else CardScan(open_card(place.device)).scan
+
+
+def _finds_family(place: Place, last: int) -> bool:
+    family = [(1 + 6 * t**3, 1 - 6 * t**3, -6 * t**2) for t in range(2, last + 1)]
+    return _divisor_scan(place)(2, Piece((2, 2), (24, 6 * last**2))) == family
+
+
+def _finds_record(place: Place, record: Solution) -> bool:
+    return divisor_answers.finds(_divisor_scan(place), record)
 
 
 def divisors(place: Place) -> Iterator[Case]:
-    """Between them these take the sieve with and without a wheel, the test in floats, and both powers."""
-    if place.backend != "cpu":
+    """Between them these take each square test, a wheel, the buckets, and powers of both sizes."""
+    if place.backend == "reference":
         return
-    family = [(1 + 6 * t**3, 1 - 6 * t**3, -6 * t**2) for t in range(2, 1001)]
-    yield Case("solve-family", partial(_scan_finds, 2, (2, 2), (24, 6 * 10**6), family))
-    for x, y, z in (
-        (2220422932, -2218888517, -283059965),  # Beck, Pine, Tarrant and Yarbrough Jensen
-        (569936821221962380720, -569936821113563493509, -472715493453327032),  # Booker and Sutherland
-        (-385495523231271884, 383344975542639445, 98422560467622814),  # the same
-    ):
-        k, d = x**3 + y**3 + z**3, abs(x + y)
-        yield Case(f"solve-{k}", partial(_scan_finds, k, (d - 50, d + 50), (0, abs(z)), [(x, y, z)]))
+    yield Case("solve-family", partial(_finds_family, place, 1000))
+    yield Case("solve-short-family", partial(_finds_family, place, 4))
+    for record in divisor_answers.RECORDS:
+        yield Case(f"solve-{record.k}", partial(_finds_record, place, record))
 
 
 def _walk_finds(known: KnownAnswer, place: Place, walked: bool) -> bool:

@@ -52,9 +52,7 @@ def resume(
     if header.kind == "solve":
         from gpu_cubes.api.solve import resume_solve
 
-        if backend not in ("auto", "cpu") or device is not None:
-            raise InputError("solve runs on the CPU only")
-        return resume_solve(path, on_solution=on_solution, **how, **cluster)
+        return resume_solve(path, on_solution=on_solution, backend=backend, device=device, **how, **cluster)
     if header.kind == "survey":
         from gpu_cubes.api.survey import resume_survey
 

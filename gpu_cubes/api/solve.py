@@ -1,8 +1,9 @@
-"""`solve`: every solution up to a bound, by the divisor method."""
+"""`solve`: every solution up to a bound, or the smallest, by the divisor method."""
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from gpu_cubes.api.exhaustive import Search, Status
 from gpu_cubes.divisors.arithmetic import exact_cbrt
 from gpu_cubes.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
 from gpu_cubes.divisors.plan import Plan
+from gpu_cubes.divisors.smallest import SmallestPlan
 from gpu_cubes.divisors.sweep import DivisorScanner
 from gpu_cubes.engine.control import Control, Progress
 from gpu_cubes.engine.selection import Placement
@@ -20,7 +22,7 @@ from gpu_cubes.notebook import ROWS_SHOWN, facts_table
 from gpu_cubes.numerals import integer, interval, round_figure
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.solving import Ledger, by_size, stored_settings
+from gpu_cubes.runs.solving import Ledger, stored_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,8 @@ class SolveResult(Effort):
     """What was asked, what was found, and where there is nothing else to find."""
 
     k: int
-    bound: int
+    bound: int | None
+    """None if the smallest solution was asked for."""
     d: tuple[int, int] | None
     first: bool
     primitive: bool
@@ -59,14 +62,14 @@ class SolveResult(Effort):
     def _repr_html_(self) -> str:
         asked = [
             ("k", self.k),
-            ("Bound", round_figure(self.bound)),
+            ("Bound", "none" if self.bound is None else round_figure(self.bound)),
             ("Status", self.status.replace("_", " ")),
         ]
         shown = [("", solution) for solution in self.solutions[:ROWS_SHOWN]]
         return facts_table([*asked, ("Solutions", f"{len(self.solutions):,}"), *shown])
 
 
-def _region(k: int, bound: Whole, d: Ends | None, first: bool) -> Region:
+def checked_region(k: int, bound: Whole, d: Ends | None, first: bool = False) -> Region:
     reach = integer(bound, "bound", 0, MAX_BOUND)
     if d is not None:
         return Region(reach, interval(d, "d", 1, MAX_D))
@@ -80,15 +83,33 @@ def _region(k: int, bound: Whole, d: Ends | None, first: bool) -> Region:
     )
 
 
+def solve_placement(backend: str, *others: Any) -> Placement:
+    if backend == "reference":
+        raise InputError("solve has no reference back end; choose auto, cpu or cuda")
+    return Placement.from_options(backend, *others)
+
+
+def _by_stage(plan: SmallestPlan, ledger: Ledger, show: Callable[[Progress], None], whole: Progress) -> None:
+    """A search with no bound has no end to count towards, so its progress is that of the current stage."""
+    low, top = ledger.frontier.stage
+    if ledger.count:
+        note = f"of checking that |z| = {plan.ceiling:,} is the smallest"
+    else:
+        note = f"of |z| ≤ {round_figure(top)}" + (f"; none up to {round_figure(low - 1)}" if low else "")
+    show(Progress(plan.share_of_stage(ledger.frontier), 1.0, "", whole.seconds, note=note))
+
+
 def solve(
     k: Whole,
-    bound: Whole,
+    bound: Whole | None = None,
     *,
     d: Ends | None = None,
     first: bool = False,
     primitive: bool = False,
     out: StrPath | None = None,
+    backend: str = "auto",
     threads: Whole | None = None,
+    device: Whole | None = None,
     scheduler: Any = None,
     workers: Whole | None = None,
     time_limit: float | str | None = None,
@@ -98,34 +119,45 @@ def solve(
 ) -> SolveResult:
     """Find every x³ + y³ + z³ = k with |x| ≥ |y| ≥ |z| and |z| ≤ `bound`, and check each in exact integers.
 
-    `d` limits |x + y| to (low, high), both included. `first` stops at the first solution, and `primitive`
-    keeps only those with no common factor. `on_solution` is called with each as it is found, starting with
-    those that `out` already holds. The other arguments are those of `trials`.
+    With no bound, find the solution of least |z|. `d` limits |x + y| to (low, high), both included. `first`
+    stops at the first solution, and `primitive` keeps only those with no common factor. `on_solution` is
+    called with each as it is found, starting with those that `out` already holds; with no bound, it is
+    called at the end. The other arguments are those of `trials`.
     """
     k, first, primitive = checked_k(k), bool(first), bool(primitive)
-    region = _region(k, bound, d, first)
-    placement = Placement.from_options("cpu", threads, None, scheduler, workers)
+    if bound is None:
+        plan: Plan = SmallestPlan(k, None if d is None else interval(d, "d", 1, MAX_D))
+    else:
+        plan = Plan(k, checked_region(k, bound, d, first))
+    asked: dict[str, Any] = {"k": k, **plan.region._asdict(), "first": first, "primitive": primitive}
+    if bound is None:
+        asked["bound"] = None
+    placement = solve_placement(backend, threads, device, scheduler, workers)
     control = Control(time_limit, progress, stop)
-    plan = Plan(k, region)
-    settings = {"k": k, **region._asdict(), "first": first, "primitive": primitive}
     with Attempt(out) as attempt:
-        ledger = Ledger(plan, settings, attempt.writer)
-        if on_solution:
-            for solution in sorted(ledger.solutions, key=by_size):
-                on_solution(solution)
+        ledger = Ledger(plan, asked, attempt.writer)
         search = Search(plan, DivisorScanner.of(plan), ledger, first, primitive, on_solution)
-        status = search.run(attempt, placement, control)
+        if isinstance(plan, SmallestPlan):
+            control = Control(time_limit, progress and partial(_by_stage, plan, ledger, progress), stop)
+            status = replace(search, on_solution=None, wanted=plan.lower_to).run(attempt, placement, control)
+            _announce(ledger.listed(), on_solution)
+        else:
+            _announce(ledger.listed(), on_solution)
+            status = search.run(attempt, placement, control)
     return SolveResult(
-        k,
-        *region,
-        first=first,
-        primitive=primitive,
+        **asked,
         status=status,
-        solutions=sorted(ledger.solutions, key=by_size),
+        solutions=ledger.listed(),
         searched=plan.searched(ledger.frontier),
         sittings=attempt.sittings,
         out=attempt.out,
     )
+
+
+def _announce(solutions: list[Solution], on_solution: Callable[[Solution], None] | None) -> None:
+    if on_solution:
+        for solution in solutions:
+            on_solution(solution)
 
 
 def resume_solve(path: StrPath, **how_to_run: Any) -> SolveResult:

@@ -91,7 +91,9 @@ backend = click.option(
     help="Where to compute.",
 )
 threads = click.option("--threads", metavar="N", help="CPU threads.  [default: all usable cores]")
-device = click.option("--device", metavar="N", help="The CUDA card; trials and survey also take 'all'.")
+device = click.option(
+    "--device", metavar="N", help="The CUDA card; trials, solve and survey also take 'all'."
+)
 cluster = together(
     click.option(
         "--scheduler", metavar="ADDRESS", help="Spread the work over this Dask scheduler's workers."

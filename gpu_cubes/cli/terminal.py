@@ -93,6 +93,8 @@ class _Bar:
             if whole
             else f"{progress.done / progress.total:.1%}"
         ]
+        if progress.note:
+            parts.append(progress.note)
         if progress.evaluations_per_second:
             parts.append(f"{rate(progress.evaluations_per_second)} evaluations/s")
         if progress.seconds_left is not None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.divisors import squares
 from cpu_fallback.divisors.factoring import Records
+from cpu_fallback.divisors.masks import CENTRE, GROUP, MASK_PRIMES, MASK_STEPS, MODULUS, RECIPROCAL
 from cpu_fallback.divisors.modular import Integers
 from cpu_fallback.divisors.progressions import BASE_WHEEL
 from cpu_fallback.divisors.vectors import BLOCK_BYTES
@@ -16,7 +17,7 @@ from gpu_cubes.divisors.equation import allowed
 
 # The primes from 5 go first to the wheel, then 16 to the sieve. Those above 100 make the last test.
 _SMALL_PRIMES = primes_up_to(100)[2:].tolist()
-_CHECK_PRIMES = [p for p in primes_up_to(256).tolist() if p > 100]
+CHECK_PRIMES = [p for p in primes_up_to(256).tolist() if p > 100]
 
 
 class Sieve(NamedTuple):
@@ -41,17 +42,37 @@ def steps_allowed(k: int) -> Integers:
 def checks(k: int, origin: int) -> Records:
     """The last test's table, for candidates whose j is counted from `origin`."""
     table = _checks(k).copy()
-    table["origin"] = [origin % p for p in _CHECK_PRIMES]
+    table["origin"] = [origin % p for p in CHECK_PRIMES]
     return table
 
 
 @functools.lru_cache(maxsize=16)
 def _checks(k: int) -> Records:
-    table = np.zeros(len(_CHECK_PRIMES), squares.CHECK)
-    for row, p in zip(table, _CHECK_PRIMES, strict=True):
+    table = np.zeros(len(CHECK_PRIMES), squares.CHECK)
+    for row, p in zip(table, CHECK_PRIMES, strict=True):
         row["prime"], row["reciprocal"], row["k"] = p, 1 / p, k % p
         row["is_square"][np.arange(p) ** 2 % p] = True
     return table
+
+
+@functools.lru_cache(maxsize=16)
+def masks(k: int) -> tuple[NDArray[np.float64], Integers]:
+    """The constants and the masks of `cpu_fallback.divisors.masks.thin_with_masks`."""
+    primes = np.array(MASK_PRIMES)
+    constants = np.zeros((len(primes), CENTRE + 1, GROUP + 1))
+    constants[:, MODULUS] = np.column_stack([primes, primes.prod(axis=1)])
+    constants[:, RECIPROCAL] = 1 / constants[:, MODULUS]
+    constants[:, CENTRE, :GROUP] = np.cumsum(primes**2).reshape(primes.shape) - (primes**2 + 1) // 2
+    return constants, np.concatenate([_masks_modulo(k, p) for p in primes.ravel().tolist()])
+
+
+def _masks_modulo(k: int, p: int) -> Integers:
+    table, steps = allowed(k, p).astype(np.int64), 1
+    total, minus_z = np.ix_(np.arange(p), np.arange(p))
+    while steps < MASK_STEPS:
+        table |= table[total, (minus_z + steps * BASE_WHEEL * total) % p] << steps
+        steps *= 2
+    return np.roll(table, p // 2, axis=(0, 1)).ravel()
 
 
 def sieve(k: int, wheel: int, origin: int) -> Sieve:

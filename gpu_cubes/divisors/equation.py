@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,11 @@ def z_slack(k: int) -> float:
     return (2 * RATIO + 1) * _cbrt_above(k) + 1
 
 
+def least_minus_z(k: int, z: tuple[int, int]) -> int:
+    """Of -z·sign(x + y), for |z| between these ends. It is negative only when |z|³ ≤ |k|."""
+    return z[0] if z[0] ** 3 > abs(k) else -min(z[1], _cbrt_above(k))
+
+
 def largest_d(k: int, bound: int) -> int:
     """No solution with |z| ≤ bound has a larger d."""
     return bound * 259_922 // 10**6 + 2 * _cbrt_above(k)  # ∛2 - 1 = 0.2599210...
@@ -65,3 +71,9 @@ def solution_from(k: int, total: int, z: int) -> Solution | None:
     if x + y != total or x**3 + y**3 + z**3 != k or min(abs(x), abs(y)) < abs(z) or -z in (x, y):
         return None
     return canonical(x, y, z)
+
+
+def solutions_among(k: int, z: tuple[int, int], candidates: Iterable[tuple[int, int]]) -> list[Solution]:
+    """Those of the pairs (x + y, z) that give one with |z| between these ends, once each, in order of d."""
+    found = {solution_from(k, total, third) for total, third in candidates if z[0] <= abs(third) <= z[1]}
+    return sorted(filter(None, found), key=lambda s: (abs(s.x + s.y), abs(s.z), s))

@@ -10,7 +10,7 @@ import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from gpu_cubes.divisors.costs import MOST_STEPS, Costs
+from gpu_cubes.divisors.costs import MOST_CARD_STEPS, MOST_STEPS, STAGE_RATES, Costs, similar_windows
 from gpu_cubes.divisors.equation import Region, largest_d
 from gpu_cubes.pieces.method import PIECE_COST
 
@@ -24,6 +24,10 @@ class Piece(NamedTuple):
 
     d: tuple[int, int]
     z: tuple[int, int]
+
+    @property
+    def suits_card(self) -> bool:
+        return self.z[1] <= MOST_CARD_STEPS * self.d[0]
 
 
 class Frontier(NamedTuple):
@@ -82,7 +86,7 @@ class Plan:
     def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
         """Each piece that is left, with the frontier once it and all before it are done."""
         while not self.is_finished(frontier):
-            piece, stage = self._piece_at(frontier), frontier.stage
+            piece, stage = self.piece_at(frontier, pace), frontier.stage
             if piece.z[1] < stage[1]:
                 frontier = frontier._replace(z=piece.z[1] + 1)
             elif piece.d[1] < self._window(stage[1])[1]:
@@ -90,6 +94,13 @@ class Plan:
             else:
                 frontier = self._stage_from(stage[1] + 1)
             yield piece, frontier
+
+    def parts(self) -> Iterator[Piece]:
+        """The whole search, in parts that are each of one stage and of about one cost for each d."""
+        frontier = self.start
+        while not self.is_finished(frontier):
+            yield from (Piece(d, frontier.stage) for d in similar_windows(self._window(frontier.stage[1])))
+            frontier = self._stage_from(frontier.stage[1] + 1)
 
     def cost_of(self, piece: Piece) -> float:
         return self._costs.of_window(*piece)
@@ -109,12 +120,12 @@ class Plan:
         return self._d[0], min(self._d[1], largest_d(self.k, top))
 
     def _stage_tops(self) -> list[int]:
-        tops = [self.region.bound]
-        cost = self._costs.of_window(self._window(tops[0]), (0, tops[0]))
+        tops, costs = [self.region.bound], Costs(self.k or 1, STAGE_RATES)
+        cost = costs.of_window(self._window(tops[0]), (0, tops[0]))
         for top in _round_numbers_below(tops[0]):
             if cost < PIECE_COST:
                 break
-            if (smaller := self._costs.of_window(self._window(top), (0, top))) * _STAGE_GROWTH <= cost:
+            if (smaller := costs.of_window(self._window(top), (0, top))) * _STAGE_GROWTH <= cost:
                 tops.append(top)
                 cost = smaller
         return tops[::-1]
@@ -128,24 +139,24 @@ class Plan:
             z = max(z, top + 1)
         return Frontier((z, z), self._d[0], z)
 
-    def _piece_at(self, frontier: Frontier) -> Piece:
+    def piece_at(self, frontier: Frontier, pace: float = 1.0) -> Piece:
         stage, d, z = frontier
+        # Each stretch of d first tries the primes up to √d. At d = 10^17 that takes a tenth of a second.
+        budget = (
+            PIECE_COST * max(1.0, math.sqrt(d) / 10**8) * (pace if Piece((d, d), stage).suits_card else 1)
+        )
         if z == stage[0] and stage[1] <= MOST_STEPS * d:
-            width = min((_WIDEST - 1) * d, int(self._budget(d) / self._costs.of_each(d, stage)))
+            width = min((_WIDEST - 1) * d, int(budget / self._costs.of_each(d, stage)))
             while width > 1:
                 window = d, min(d + width - 1, self._window(stage[1])[1])
-                if self._costs.most_copies(window) * self._costs.of_root(d, stage) <= self._budget(d):
+                if self._costs.most_copies(window) * self._costs.of_root(d, stage) <= budget:
                     return Piece(window, stage)
                 width //= 2
         # One d is a piece or more.
         top, copies = stage[1], self._costs.most_copies((d, d))
-        while top - z > _SHORTEST_SLICE * d and copies * self._costs.of_root(d, (z, top)) > self._budget(d):
+        while top - z > _SHORTEST_SLICE * d and copies * self._costs.of_root(d, (z, top)) > budget:
             top = z + (top - z) // 2
         return Piece((d, d), (z, top))
-
-    def _budget(self, d: int) -> float:
-        # Each piece first tries the primes up to √d. At d = 10^17 that alone takes half a second.
-        return PIECE_COST * max(1.0, math.sqrt(d) / 10**8)
 
 
 def _round_numbers_below(bound: int) -> Iterator[int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_cubes.divisors.arithmetic import floor_cbrt
 from gpu_cubes.divisors.box import MAX_SUM, Integers, cost_of_root_classes, progression_terms, root_classes
-from gpu_cubes.divisors.equation import RATIO, allowed, solution_from, z_slack
+from gpu_cubes.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
 from gpu_cubes.divisors.plan import Piece
 from gpu_cubes.problem import Solution
 
@@ -42,16 +42,14 @@ def scan_small(k: int, piece: Piece) -> list[Solution]:
     """What `scan.scan` gives, for a piece that `is_small` or lies inside one."""
     if piece.d[0] > piece.d[1]:
         return []
-    solutions = set()
+    candidates: list[tuple[int, int]] = []
     for totals, zs in progression_terms(*_progressions(k, piece)):
         for modulus in _MODULI:
             cells = _modulo(totals, modulus) * modulus + _modulo(-zs, modulus)
             kept = np.flatnonzero(allowed(k, modulus).take(cells))
             totals, zs = totals.take(kept), zs.take(kept)
-        for total, z in zip(totals.tolist(), zs.tolist(), strict=True):
-            if piece.z[0] <= abs(z) <= piece.z[1] and (solution := solution_from(k, total, z)):
-                solutions.add(solution)
-    return sorted(solutions, key=lambda s: (abs(s.x + s.y), abs(s.z), s))
+        candidates += zip(totals.tolist(), zs.tolist(), strict=True)
+    return solutions_among(k, piece.z, candidates)
 
 
 def _modulo(values: Integers, modulus: int) -> Integers:
@@ -64,8 +62,7 @@ def _progressions(k: int, piece: Piece) -> tuple[Integers, Integers, Integers, I
     signed = np.concatenate([positive, positive * [-1, 1, 1]])
     soluble_totals = np.nonzero(allowed(k, 9))[0]
     total, period, residue = signed[np.isin(signed[:, 0] % 9, soluble_totals)].T
-    # The ends of -z·sign(x + y), which is negative only when |z|³ ≤ |k|.
-    nearest = piece.z[0] if piece.z[0] ** 3 > abs(k) else -floor_cbrt(abs(k))
+    nearest = least_minus_z(k, piece.z)
     near = np.maximum(nearest, np.floor(RATIO * np.abs(total) - z_slack(k)).astype(np.int64))
     low, high = np.where(total > 0, -piece.z[1], near), np.where(total > 0, -near, piece.z[1])
     first = low + (residue - low) % period

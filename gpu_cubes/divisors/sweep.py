@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from gpu_cubes.divisors.equation import largest_d, solution_from
+from gpu_cubes.divisors.known import RECORDS, finds
 from gpu_cubes.divisors.plan import Frontier, Piece, Plan
 from gpu_cubes.divisors.small import is_small, scan_small
+from gpu_cubes.divisors.smallest import SmallestPlan
 from gpu_cubes.engine.control import Control
 from gpu_cubes.engine.selection import Placement
 from gpu_cubes.engine.workers import Workers
+from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.pieces import sweep as pieces
+from gpu_cubes.pieces.cards import on_card
 from gpu_cubes.pieces.crew import Crew
 from gpu_cubes.pieces.method import Device
 from gpu_cubes.problem import Solution
+
+if TYPE_CHECKING:
+    from gpu_cubes.cuda.card import Card
+    from gpu_cubes.divisors.cuda import CardScan
 
 
 def _scan(k: int, piece: Piece, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
@@ -42,24 +51,53 @@ def whole(plan: Plan) -> Piece:
     return Piece((d[0], min(d[1], most)) if d else (1, most), (0, bound))
 
 
+def checked_scan(card: "Card") -> "CardScan":
+    from gpu_cubes.cuda.card import REPORT
+    from gpu_cubes.divisors.cuda import CardScan
+
+    scanning = CardScan(card)
+    if not all(finds(scanning.scan, record) for record in RECORDS[:2]):
+        raise BackendUnavailableError(
+            f"card {card.info.device} ({card.info.name}) failed a known-answer check; {REPORT}"
+        )
+    return scanning
+
+
 @dataclass(frozen=True)
 class DivisorScanner:
     k: int
     in_numpy: bool = False
-    """For a search that would be over before the kernels had loaded."""
+    """For a search that would be over before the kernels had loaded, or a card had started."""
+    numpy_up_to: int = -1
+    """Of |z|: for the start of a search that may end there."""
 
     @classmethod
     def of(cls, plan: Plan) -> "DivisorScanner":
-        return cls(plan.k, plan.k == 0 or is_small(plan.k, whole(plan)))
+        k, everything = plan.k, whole(plan)
+        if k == 0 or is_small(k, everything):
+            return cls(k, in_numpy=True)
+        tops = (10**5, 10**4, 10**3) if isinstance(plan, SmallestPlan) else ()
+        early = (top for top in tops if is_small(k, whole(Plan(k, plan.region._replace(bound=top)))))
+        return cls(k, numpy_up_to=next(early, -1))
+
+    def _card(self, placement: Placement) -> "CardScan | None":
+        return None if self.in_numpy and placement.backend != "cuda" else on_card(placement, checked_scan)
+
+    def _suits_numpy(self, piece: Piece) -> bool:
+        return self.in_numpy or piece.z[1] <= self.numpy_up_to
 
     def open(self, placement: Placement) -> Device:
-        return Device("cpu")
+        card = self._card(placement)
+        return Device("cuda", card.hardware, card.pace) if card else Device("cpu")
 
     def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
-        return None if self.in_numpy else prepare
+        needs_none = piece.suits_card if self._card(placement) else self._suits_numpy(piece)
+        return None if needs_none else prepare
 
     def scan(self, piece: Piece, placement: Placement, stopped: Callable[[], bool]) -> list[Solution] | None:
-        return scan_small(self.k, piece) if self.in_numpy else _scan(self.k, piece, stopped)
+        if card := self._card(placement):
+            return card.scan(self.k, piece, stopped)
+        return scan_small(self.k, piece) if self._suits_numpy(piece) else _scan(self.k, piece, stopped)
 
     def holds(self, piece: Piece, solution: Solution) -> bool:
         return belongs(self.k, piece, solution)

@@ -2,19 +2,17 @@
 
 import functools
 import math
-import threading
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from cpu_fallback.divisors import factoring, roots
+from cpu_fallback.divisors import factoring
 from cpu_fallback.divisors.factoring import Records
-from cpu_fallback.divisors.modular import MAX_MODULUS, POWER, Integers
-from cpu_fallback.divisors.vectors import PADDING
+from cpu_fallback.divisors.modular import MAX_MODULUS, Integers
 from gpu_cubes.divisors.arithmetic import cube_roots, prime_factors, primes_up_to
 from gpu_cubes.divisors.equation import allowed
-
-_CHUNK = 1 << 18  # primes tried against a window at a time, to keep temporaries small
+from gpu_cubes.divisors.primes import cube_roots_of_powers
 
 
 class PrimePowers(NamedTuple):
@@ -25,29 +23,16 @@ class PrimePowers(NamedTuple):
     branching: Records
 
 
-class _Primes:
-    """The primes found so far, shared by all threads: up to 17 million, which take seconds to find."""
+def prime_powers(
+    k: int, low: int, high: int, largest: int | None = None, others: ArrayLike = ()
+) -> PrimePowers:
+    """The tables for sieving low ≤ d ≤ high, positioned at low.
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._limit, self._primes = 0, primes_up_to(0)
-
-    def up_to(self, limit: int) -> Records:
-        with self._lock:
-            if limit > self._limit:
-                self._limit = limit + limit // 16  # windows rise, so leave room for the next ones
-                self._primes = primes_up_to(self._limit)
-            return self._primes[: np.searchsorted(self._primes, np.int32(limit), side="right")]
-
-
-_PRIMES = _Primes()
-
-
-def prime_powers(k: int, low: int, high: int) -> PrimePowers:
-    """The tables for sieving low ≤ d ≤ high, positioned at low."""
-    special = _special_powers(k)
-    primes = _primes_that_divide_some(low, high)
-    prime, power = _with_higher_powers(primes[~np.isin(primes, special["prime"])], high)
+    They have the primes of 3k, those up to `largest` or √high, whichever is less, and `others`.
+    """
+    special = special_powers(k)
+    primes = np.append(_primes(min(largest or high, math.isqrt(high))), np.array(others, np.int64))
+    prime, power = _with_higher_powers(primes[3 * k % primes != 0], low, high)
     is_split = prime % 3 == 1
     # Modulo a prime that divides k just once, every power of k is the root: it adds nothing to the exponent.
     once = (
@@ -66,14 +51,14 @@ def prime_powers(k: int, low: int, high: int) -> PrimePowers:
         table["next"] = -low % table["power"]
 
     rootless = listed["power"][listed["roots"] == 0]
-    modulus, residue = np.hstack([[rootless, 0 * rootless], _insoluble_classes(k)])
+    modulus, residue = np.hstack([[rootless, 0 * rootless], insoluble_classes(k)])
     barren = np.zeros(len(modulus), factoring.BARREN)
     barren["modulus"], barren["next"] = modulus, (residue - low) % modulus
     return PrimePowers(barren, simple, branching)
 
 
 @functools.lru_cache(maxsize=16)
-def _insoluble_classes(k: int) -> Integers:
+def insoluble_classes(k: int) -> Integers:
     """Moduli, and below them residues, of d that have cube roots but no solution with x + y = ±d.
 
     If p divides d and k, it divides z, so x² - xy + y² is about k/(x + y), which must be 3 times a square
@@ -91,47 +76,36 @@ def _insoluble_classes(k: int) -> Integers:
     return np.array(classes, np.int64).reshape(-1, 2).T
 
 
-def _primes_that_divide_some(low: int, high: int) -> Integers:
-    """Of the primes up to √high, those with a multiple in the window."""
-    primes = _PRIMES.up_to(math.isqrt(high))
-    chunks = (primes[i : i + _CHUNK].astype(np.int64) for i in range(0, len(primes) + 1, _CHUNK))
-    return np.concatenate([chunk[high % chunk <= high - low] for chunk in chunks])
+@functools.lru_cache(maxsize=4)
+def _primes(limit: int) -> Integers:
+    return primes_up_to(limit).astype(np.int64)
 
 
-def _with_higher_powers(primes: Integers, high: int) -> tuple[Integers, Integers]:
-    """Each prime and each of its powers up to `high`, with a prime's powers together and rising."""
-    layers = [(primes, primes)]
-    while len(layers[-1][0]):
-        prime, power = layers[-1]
-        fits = power <= high // prime
-        layers.append((prime[fits], power[fits] * prime[fits]))
+def _with_higher_powers(primes: Integers, low: int, high: int) -> tuple[Integers, Integers]:
+    """Each prime and its powers, together and rising, as far as they have a multiple from low to high."""
+    layers, prime, power = [np.empty((2, 0), np.int64)], primes, primes
+    while len(prime):
+        layers.append(np.array([prime, power])[:, high % power <= high - low])
+        prime, power = layers[-1][:, layers[-1][1] <= high // layers[-1][0]]
+        power = power * prime
     prime, power = np.concatenate(layers, axis=1)
     order = np.argsort(prime, kind="stable")
     return prime[order], power[order]
 
 
 def _split_powers(k: int, prime: Integers, power: Integers) -> Records:
-    count = len(prime)
-    table = np.zeros(count, factoring.BRANCHING)
-    table["prime"], table["power"], table["totient"], table["copies"] = (
-        prime,
-        power,
-        power - power // prime,
-        1,
-    )
-    split = np.empty((factoring.SPLIT_ROWS, count), np.int64)
-    split[factoring.SPLIT_POWER], split[factoring.SPLIT_TOTIENT] = power, table["totient"]
-    split[factoring.OWNER] = np.arange(count)
-    kept = roots.split_roots(k, split, count, np.empty((POWER + 1, count + PADDING), np.int64))
-    rows = split[factoring.OWNER, :kept]
+    table = np.zeros(len(prime), factoring.BRANCHING)
+    table["prime"], table["power"] = prime, power
+    table["totient"], table["copies"] = power - power // prime, 1
+    rows, found = cube_roots_of_powers(k, prime, power)
     table["roots"][rows] = 3
     for n in range(3):
-        table[f"root{n}"][rows] = split[factoring.ROOT0 + n, :kept]
+        table[f"root{n}"][rows] = found[:, n]
     return table
 
 
 @functools.lru_cache(maxsize=16)
-def _special_powers(k: int) -> Records:
+def special_powers(k: int) -> Records:
     """The powers of the primes that divide 3k, each up to its first without roots."""
     rows = []
     for p in sorted({3, *prime_factors(k)}):

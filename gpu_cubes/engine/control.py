@@ -28,6 +28,8 @@ class Progress:
     evaluations_per_second: float | None = None
     seconds_left: float | None = None
     """An estimate, once there is something to base it on."""
+    note: str | None = None
+    """What `done` is a part of, where that is not the whole."""
 
 
 class StoppedError(Exception):

@@ -64,7 +64,7 @@ class SurveyScanner:
     def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
         if piece.by_divisors:
             k, part = piece.by_divisors
-            return _divisor_scanner(k, piece).preparation(part, placement)
+            return _divisor_scanner(k, piece).preparation(part, Placement("cpu"))
         if not is_tiled(piece.cell) or placement.backend == "reference":
             return None
         if on_card(placement, checked_search) and all(strip.tolerances for strip in strips(piece.cell)):

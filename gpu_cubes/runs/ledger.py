@@ -28,7 +28,9 @@ class BaseLedger(ABC, Generic[Frontier]):
     ) -> None:
         """Refuses a file that holds a run of other settings, or one that is not to be believed."""
         self.frontier, self.count = start, 0
-        self.has_grown = writer is not None and writer.stored(may_grow) != settings[may_grow]
+        self.has_grown = writer is not None and (
+            writer.header is None or writer.stored(may_grow) != settings[may_grow]
+        )
         """Whether the file lacks these settings, as a new one does."""
         self._kind, self._settings, self._writer = kind, settings, writer
         self._unsaved: list[Solution] = []

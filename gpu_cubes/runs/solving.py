@@ -3,6 +3,7 @@
 from typing import Any
 
 from gpu_cubes.divisors.plan import Frontier, Plan
+from gpu_cubes.divisors.smallest import SmallestPlan
 from gpu_cubes.divisors.sweep import belongs, whole
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath
@@ -37,6 +38,13 @@ class Ledger(BaseLedger[Frontier]):
         everything = whole(self._plan)
         if not all(belongs(self._plan.k, everything, solution) for solution in self.solutions):
             raise ValueError("it holds a false solution")
+        if isinstance(self._plan, SmallestPlan):
+            self._plan.lower_to(self.solutions)
+
+    def listed(self) -> list[Solution]:
+        """In order of size, without those that a search for the smallest has bettered."""
+        solutions = sorted(self.solutions, key=by_size)
+        return self._plan.lower_to(solutions) if isinstance(self._plan, SmallestPlan) else solutions
 
     def _state(self) -> dict[str, Any]:
         return self.frontier._asdict()

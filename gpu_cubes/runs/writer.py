@@ -97,7 +97,8 @@ class RunWriter:
         stored = _flattened(self.header.settings)
         for name, wanted in _flattened(json.loads(json.dumps(settings))).items():
             held = stored.get(name)
-            if held != wanted and not (name in may_grow and isinstance(held, int) and wanted > held):
+            has_grown = name in may_grow and isinstance(held, int) and (wanted or 0) > held
+            if held != wanted and not has_grown:
                 label = f"box (range) {name}" if name in ("x", "y") else name.replace("_", " ")
                 raise RunFileError(
                     f"{self.path} holds a run with {label} = {held}, not {wanted}; "

@@ -4,6 +4,8 @@ import numpy as np
 
 from gpu_cubes.algorithms import PSO, RSA, Random
 from gpu_cubes.cuda.card import open_card
+from gpu_cubes.divisors import known as divisors
+from gpu_cubes.divisors.cuda import CardScan
 from gpu_cubes.engine.batch import run_trials
 from gpu_cubes.engine.cuda import BareCard
 from gpu_cubes.engine.reference import ReferenceBackend
@@ -29,3 +31,5 @@ if __name__ == "__main__":
             print("agrees" if np.array_equal(found, wanted) else job)  # noqa: T201
         search = CardSearch(open_card(0)).search_strip
         print("agrees" if RECORDS[-1].passes_on(search, tiles=6000) else "survey")  # noqa: T201
+        found = divisors.finds(CardScan(open_card(0)).scan, divisors.RECORDS[-1])
+        print("agrees" if found else "solve")  # noqa: T201

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import os
 import re
 from functools import reduce
 from pathlib import Path
@@ -16,7 +17,8 @@ from gpu_cubes.engine.golden import golden_cases
 from tests.cuda.jobs import PROBLEMS, VARIANT_JOBS, job_of, variants_of
 from tests.cuda.toolchain import require_tools
 
-ARCHITECTURES = (75, 80, 86, 89, 90, 120)
+ARCHITECTURES = (75, 80, 86, 89, 90, 120) if os.environ.get("REQUIRE_CUDA_CHECKS") else (75, 89)
+"""The other four take two minutes of one core, so only .ci/run asks for them."""
 EVERY_VARIANT = pytest.mark.parametrize("variant", VARIANT_JOBS, ids=str)
 INEXACT = re.compile(r"\.approx|\.full|\.f64|\.f16|\b(?:add|sub|mul|mad|fma|div)(?!\.rn\b)[.\w]*\.f32")
 

@@ -97,7 +97,15 @@ def test_a_multiply_add_that_rounds_twice_is_caught(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "kernel", ["squares.try_in_floats", "squares.sieve_with_bitmaps", "progressions.refine", "modular.powers"]
+    "kernel",
+    [
+        "squares.try_in_floats",
+        "squares.sieve_with_bitmaps",
+        "masks.thin_with_masks",
+        "progressions.refine",
+        "modular.powers",
+        "buckets.empty",
+    ],
 )
 def test_each_kernel_of_solve_is_checked(kernel, monkeypatch):
     nothing = {"progressions.refine": lambda coarse, done, count, *_: (count, 0)}.get(kernel, lambda *_: 0)

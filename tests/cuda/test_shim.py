@@ -75,4 +75,4 @@ def test_the_sanitizers_find_nothing():
     environment["LD_LIBRARY_PATH"] = str(Path(load_nvidia_dynamic_lib("nvrtc").abs_path).parent)
     command, root = [sys.executable, "-m", "tests.cuda.sanitized"], Path(__file__).parents[2]
     done = subprocess.run(command, env=environment, cwd=root, capture_output=True, text=True, timeout=600)
-    assert (done.returncode, done.stdout.split()) == (0, ["agrees"] * 6), done.stderr
+    assert (done.returncode, done.stdout.split()) == (0, ["agrees"] * 7), done.stderr

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 from numba import typeof
 from numba.extending import is_jitted
 
-from cpu_fallback.divisors import factoring, modular, progressions, roots, squares
+from cpu_fallback.divisors import buckets, factoring, masks, modular, progressions, roots, squares
 from gpu_cubes.divisors.equation import largest_d
 from gpu_cubes.divisors.plan import Piece
 from gpu_cubes.divisors.scan import compile_kernels, scan
@@ -75,7 +75,7 @@ def test_preparing_calls_every_kernel_in_every_form_that_a_piece_needs(monkeypat
 
         return call
 
-    for module in (factoring, modular, progressions, roots, squares):
+    for module in (buckets, factoring, masks, modular, progressions, roots, squares):
         for name, value in vars(module).items():
             if is_jitted(value) and value.targetoptions.get("nogil") and value.__module__ == module.__name__:
                 kernels.add((module, name))
@@ -96,6 +96,7 @@ def test_preparing_calls_every_kernel_in_every_form_that_a_piece_needs(monkeypat
 def test_small_searches_load_no_compiler():
     code = """import sys, gpu_cubes
 print(len(gpu_cubes.solve(3, 1000).solutions), gpu_cubes.survey("1:9", 100, backend="cpu").count > 0)
+print(gpu_cubes.solve(16, primitive=True, backend="cpu").solutions[0].z)
 print("numba" in sys.modules)"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stdout.split() == ["2", "True", "False"], done.stderr
+    assert done.stdout.split() == ["2", "True", "-511", "False"], done.stderr

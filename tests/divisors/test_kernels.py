@@ -1,3 +1,4 @@
+import itertools
 import math
 import os
 import platform
@@ -9,9 +10,17 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings, strategies as st
 
-from cpu_fallback.divisors import factoring, modular, progressions, roots as root_kernels, squares
+from cpu_fallback.divisors import (
+    buckets,
+    factoring,
+    masks,
+    modular,
+    progressions,
+    roots as root_kernels,
+    squares,
+)
 from cpu_fallback.divisors.vectors import PADDING
-from gpu_cubes.divisors import scan as scanning, tables
+from gpu_cubes.divisors import congruences, scan as scanning, stretch, tables
 from gpu_cubes.divisors.costs import Method
 from gpu_cubes.divisors.equation import MAX_D
 from gpu_cubes.divisors.plan import Piece
@@ -26,15 +35,30 @@ RECORDS = [
     (42, (-80538738812075974, 80435758145817515, 12602123297335631)),
     (3, (569936821221962380720, -569936821113563493509, -472715493453327032)),
 ]
-METHODS = [Method(0, True), *(Method(0, False, (5, 7, 11, 13, 17, 19)[:n]) for n in range(7))]
+METHODS = [
+    Method(0, True),
+    Method(0, False, in_masks=True),
+    *(Method(0, False, (5, 7, 11, 13, 17, 19)[:n]) for n in range(7)),
+]
 
 
-@pytest.mark.parametrize("largest", [2, 1000, 2**31, 2**50 - 1, 2**50 + 99, 2**53 + 99, MAX_D])
+@pytest.mark.parametrize("largest", [2, 1000, 2**31, 2**50 - 1, 2**50 + 99, 2**53 + 99, 2**56, MAX_D])
 def test_powers_match_python(largest):
     rng = random.Random(largest)
     moduli = [largest, *(rng.randint(largest // 2 + 1, largest) for _ in range(500))]
     jobs = [(rng.choice([m - 1, rng.randint(-m, m)]), rng.randrange(m), m) for m in moduli]
     batch = np.full((modular.POWER + 1, len(jobs) + PADDING), -1, np.int64)
+    batch[: modular.POWER, : len(jobs)] = np.transpose(jobs)
+    modular.powers(batch, len(jobs))
+    assert batch[modular.POWER, : len(jobs)].tolist() == [pow(*job) for job in jobs]
+
+
+def test_powers_of_every_size_side_by_side():
+    rng = random.Random(1)
+    moduli = [rng.randint(2, rng.choice([9, 2 ** rng.randint(2, 56), MAX_D])) for _ in range(3000)]
+    jobs = [(rng.randint(-MAX_D, MAX_D), rng.randrange(2 ** rng.randint(0, 56)), m) for m in moduli]
+    jobs.sort(key=lambda job: job[2] > 2**50 or job[0] % 2)  # so that some rows of lanes are all small
+    batch = np.zeros((modular.POWER + 1, len(jobs) + PADDING), np.int64)
     batch[: modular.POWER, : len(jobs)] = np.transpose(jobs)
     modular.powers(batch, len(jobs))
     assert batch[modular.POWER, : len(jobs)].tolist() == [pow(*job) for job in jobs]
@@ -48,9 +72,12 @@ def listed_roots(k, low, high):
 @pytest.mark.parametrize(
     "k", [1, -1, 2, 3, 8, 10, 17, 27, 52, 57, -54, 216, 7**3 * 2, 3**7, 10**12, 1 - 10**12]
 )
-def test_roots_match_brute_force(k, monkeypatch):
-    monkeypatch.setattr(scanning, "_SEGMENT", 97)
-    monkeypatch.setattr(tables, "_insoluble_classes", lambda k: np.empty((2, 0), int))
+@pytest.mark.parametrize("segment_bits", [2, 7, 15])
+def test_roots_match_brute_force(k, segment_bits, monkeypatch):
+    # With segments of 4, every prime from 5 goes through the buckets, which then overflow.
+    monkeypatch.setattr(stretch, "_SEGMENT_BITS", segment_bits)
+    monkeypatch.setattr(stretch, "_STRETCH", 1500 if segment_bits > 2 else 23)
+    monkeypatch.setattr(tables, "insoluble_classes", lambda k: np.empty((2, 0), int))
     expected = [
         (d, z)
         for d in range(1, 1500)
@@ -73,12 +100,53 @@ def test_a_planted_root_is_among_the_roots_of_large_d(size):
 
 @pytest.mark.parametrize("k", [30, -42, 52, 78, 2 * 5 * 7 * 11 * 13])
 def test_classes_of_d_that_are_skipped_have_no_solution(k):
-    classes = tables._insoluble_classes(k).T.tolist()
+    classes = tables.insoluble_classes(k).T.tolist()
     assert classes
     for modulus, d in classes:
         each = np.arange(3 * modulus)  # cubes modulo 9 depend only on their roots modulo 3
         for total in (d, -d):
             assert not np.isin((k - each**3 - (total - each) ** 3) % len(each), each**3 % len(each)).any()
+
+
+@pytest.mark.parametrize("k", [2, 33, -114, 10**12 - 1])
+def test_roots_modulo_products_of_large_primes(k):
+    primes = [32771, 32779, 32797, 32803, 32833, 32839, 32869, 32887, 32911, 32917, 32941, 32971]
+    for p, q in itertools.combinations(primes, 2):
+        for powers in [(p * p, q)] + [(p**3,), (p, q, 33013)] * (q == primes[-1]):
+            d = math.prod(powers)
+            roots = [z for each, z, _ in listed_roots(k, d - 1, d + 1) if each == d]
+            # The units modulo an odd prime's power are cyclic, so Euler's criterion counts the roots.
+            counts = [
+                1 if r % 3 == 2 else 3 * (pow(k, r // 3, r) == 1) for r in [*primes, 33013] if d % r == 0
+            ]
+            assert len(set(roots)) == len(roots) == math.prod(counts)
+            assert all(pow(z, 3, d) == k % d for z in roots)
+
+
+def test_more_squared_primes_than_the_first_list_holds(monkeypatch):
+    expected = listed_roots(2, 10**6, 1_200_000)
+    monkeypatch.setattr(stretch, "_SEGMENT_BITS", 6)
+    assert len(stretch._Buckets(2, 10**6, 1_200_000).squared) > 64
+    assert listed_roots(2, 10**6, 1_200_000) == expected
+
+
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(
+    st.integers(-(10**12), 10**12), st.integers(-MAX_D, MAX_D), st.integers(0, 2**48), st.integers(0, 3000)
+)
+def test_masks_keep_exactly_the_steps_that_each_prime_allows(k, total, first, span):
+    offset, primes = total * 5 // 7, [p for group in masks.MASK_PRIMES for p in group]
+    batch = np.zeros((progressions.ROWS, 1 + PADDING), np.int64)
+    batch[:4, 0] = total, offset, first, first + 50 * span
+    scratch = np.zeros((progressions.ROWS, masks.BLOCK), np.int64), np.zeros(6 * masks.BLOCK, np.int64)
+    found = np.zeros((4, 9000), np.int64)
+    count = masks.thin_with_masks(
+        batch, 1, *congruences.masks(k), *scratch, congruences.checks(k, 0)[:0], found
+    )
+    sums = {p: {(x**3 + (total - x) ** 3) % p for x in range(p)} for p in primes}
+    steps = range(first, first + 50 * span + 1, 18)
+    expected = [j for j in steps if all((k + (offset + j * total) ** 3) % p in sums[p] for p in primes)]
+    assert found[2, :count].tolist() == expected
 
 
 def test_a_d_with_the_most_roots():
@@ -88,7 +156,7 @@ def test_a_d_with_the_most_roots():
     assert all(pow(z, 3, d) == 1 for z in roots)
 
 
-@pytest.mark.parametrize("method", METHODS[:4])
+@pytest.mark.parametrize("method", METHODS[:5])
 @pytest.mark.parametrize("k", [1, 2, -57, 90, 728, 999])
 def test_every_method_matches_trial_division(k, method, monkeypatch):
     monkeypatch.setattr(scanning, "cheapest_method", lambda d, z: method)
@@ -143,7 +211,7 @@ def test_no_kernel_compiles_twice():
     scanning.compile_kernels()
     scan(10**12, Piece((1, 3000), (0, 10**7)))
     scan(-7, Piece((10**12, 10**12), (0, 10**13)))
-    modules = factoring, modular, progressions, root_kernels, squares
+    modules = buckets, factoring, masks, modular, progressions, root_kernels, squares
     kernels = [f for m in modules for f in vars(m).values() if getattr(f, "targetoptions", {}).get("nogil")]
     assert {len(kernel.signatures) for kernel in kernels} == {1}
 

@@ -80,3 +80,15 @@ def test_a_thin_stage_far_out_is_cut_into_single_d():
 
 def test_the_cost_model_describes_the_kernels():
     assert (costs._BASE_WHEEL, costs._FLOAT_REACH) == (BASE_WHEEL, 1 / TOLERANCE)
+
+
+def test_the_stages_stay_as_released():
+    # They settle which solution `first` gives.
+    assert Plan(57, Region(10**13))._tops == [2 * 10**6, 5 * 10**7, 10**9, 2 * 10**10, 5 * 10**11, 10**13]
+
+
+def test_a_card_gets_larger_pieces_of_what_it_takes():
+    plan, stage = Plan(33, Region(10**16)), (0, 10**16)
+    small_d, large_d = Frontier(stage, 10**8, 0), Frontier(stage, 10**12, 0)
+    assert plan.piece_at(small_d, 100) == plan.piece_at(small_d)
+    assert plan.cost_of(plan.piece_at(large_d, 100)) == pytest.approx(100 * planning.PIECE_COST, rel=0.01)

@@ -1,0 +1,99 @@
+"""`estimate_solve`. How near its times are is measured by bench/solve.py."""
+
+import json
+import math
+import threading
+from types import SimpleNamespace
+
+import pytest
+
+from gpu_cubes import Region, estimate_solve, survey
+from gpu_cubes.api import estimate
+from gpu_cubes.cli import run
+from gpu_cubes.divisors import sweep
+from gpu_cubes.divisors.chance import expected_over_density
+from gpu_cubes.divisors.plan import Plan
+from gpu_cubes.divisors.sample import Sample
+from gpu_cubes.lattice.density import rough_densities
+
+
+def test_a_tenfold_bound_adds_ln_10_and_windows_add_up():
+    whole = expected_over_density(114, Region(10**17))
+    assert whole - expected_over_density(114, Region(10**16)) == pytest.approx(math.log(10), rel=1e-3)
+    windows = [(1, 10**6), (10**6 + 1, 10**15), (10**15 + 1, 10**17)]
+    assert sum(expected_over_density(114, Region(10**17, d)) for d in windows) == pytest.approx(whole)
+    # Of one d far out, only the ratios X with z = 3d/X² within the bound count: nearly all, here.
+    single = expected_over_density(114, Region(10**21, (10**10, 10**10)))
+    assert single == pytest.approx(1e-10, rel=1e-3)
+    assert expected_over_density(114, Region(10**6, (10**6, 10**7))) == 0
+
+
+def test_the_expected_number_is_near_the_count():
+    densities = {k: each for k, each in enumerate(rough_densities(3, 2000).tolist(), 3) if each > 0}
+    found = survey((3, 2000), 10**7, backend="cpu").solutions  # it has every |z| ≤ 10^5 with d ≥ 100
+    # At these sizes a smaller d has a fifth more, which the heuristic does not count and which fade far out.
+    for d in (100, 600), (601, 4999), (5000, 10**5):
+        inside = (s for s in found if 1000 < abs(s.z) <= 10**5 and d[0] <= abs(s.x + s.y) <= d[1])
+        shape = expected_over_density(1000, Region(10**5, d)) - expected_over_density(1000, Region(1000, d))
+        expected = shape * sum(densities.values())
+        assert abs(sum(s.k in densities for s in inside) - expected) < 4 * math.sqrt(expected) < expected / 3
+
+
+@pytest.mark.parametrize("pace", [1, 300])
+@pytest.mark.parametrize("region", [Region(10**12), Region(10**16, (1, 10**10))])
+def test_a_sample_is_spread_as_the_cost_is(region, pace):
+    plan = Plan(33, region)
+    sample, middle = Sample(plan, pace, 1.0), 10**10 if region.d is None else 10**4
+    pieces = [piece for (piece, _), _ in zip(sample.pieces(0.0), range(100), strict=False)]
+    share = sum(sample.cost_of(part) for part in plan.parts() if part.d[1] <= middle) / sample.whole_cost
+    assert sum(piece.d[0] <= middle for piece in pieces) / len(pieces) == pytest.approx(share, abs=0.05)
+
+
+def test_the_time_is_the_samples_scaled_up(monkeypatch):
+    plan, clock = Plan(33, Region(10**12)), SimpleNamespace(now=0.0)
+
+    def timed_sweep(sample, *arguments):
+        """On this clock, each piece takes three times what the model says."""
+        for found, cost in real_sweep(sample, *arguments):
+            clock.now = 3e-9 * cost
+            yield found, cost
+
+    real_sweep = estimate.sweep
+    monkeypatch.setattr(sweep, "_scan", lambda *_: [])
+    monkeypatch.setattr(sweep, "prepare", lambda: None)
+    monkeypatch.setattr(estimate, "sweep", timed_sweep)
+    monkeypatch.setattr(estimate.Control, "seconds", property(lambda _: clock.now))
+    result = estimate_solve(33, 10**12, backend="cpu")
+    assert result.seconds == pytest.approx(3e-9 * plan.cost_from(plan.start), rel=0.02)
+    assert 5 <= clock.now < 6
+    assert result.chance == pytest.approx(1 - math.exp(-result.expected_solutions))
+
+
+def test_an_interrupted_estimate_has_no_time():
+    stop = threading.Event()
+    stop.set()
+    assert estimate_solve(16, 10**12, stop=stop).seconds is None
+
+
+def test_the_command(capsys):
+    assert run(["solve", "114", "--bound", "1e6", "--estimate", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["density"] == pytest.approx(0.058459, rel=1e-3)  # Booker and Sutherland
+    assert printed["seconds"] > 0 and printed["backend"] == "cpu"
+    for k in ("16", "0"):
+        assert run(["solve", k, "--bound", "100", "--estimate"]) == 0
+        assert "Chance  unknown" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--estimate", "needs --bound"),
+        ("--estimate --bound 9 --first", "no --first"),
+        ("--estimate --bound 9 --time-limit 1", "no --time-limit"),
+        ("--backend reference", "no reference back end"),
+    ],
+)
+def test_bad_input(flags, cause, capsys):
+    assert run(["solve", "3", *flags.split()]) == 2
+    assert cause in capsys.readouterr().err
