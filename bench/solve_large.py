@@ -57,7 +57,7 @@ def each(baseline: Path | None) -> None:
     rows, here = [], Path(__file__).parents[1]
     for k, power in SIZES:
         ours = _each_d(here, k, 10**power, 3 * 10**7)
-        rows.append([f"10^{power}", k, f"{ours:.0f}"])
+        rows.append([f"10^{power}", str(k), f"{ours:.0f}"])
         if baseline:
             theirs = _each_d(baseline.resolve(), k, 10**power, 10**7 if power > 12 else 3 * 10**7)
             rows[-1] += [f"{theirs:.0f}", f"{theirs / ours:.1f}"]
