@@ -6,12 +6,12 @@ FILE has rows k,x,y,z. ZCUBES is Booker and Sutherland's program, built by you. 
 """
 
 import argparse
+import json
 import math
 import os
 import random
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -27,11 +27,11 @@ SIZES = [(33, 8), (33, 10), (33, 12), (33, 14), (114, 17)]
 BOOKER_D, BOOKER_Z = 185 * 10**12, 10**16
 """The limits of the search that found k = 33."""
 SHAPES = [
-    ("33", "3e9", None),
+    ("33", "4e9", None),
     ("114", "1e19", "99999999400000000:1e17"),
-    ("42", "1e17", "1e14:100000500000000"),
+    ("42", "1e17", "1e14:100001000000000"),
     ("3", "1e14", "1:1000"),
-    ("792", "1e12", "1e6:3e7"),
+    ("792", "2e11", "1e6:3e7"),
 ]
 
 # It runs in either checkout. The first call leaves the kernels and the tables of primes ready.
@@ -117,10 +117,9 @@ def estimates() -> None:
     rows = []
     for k, bound, d in SHAPES:
         arguments = f"{k} --bound {bound}" + (f" --d {d}" if d else "")
-        estimate = gpu_cubes.estimate_solve(k, bound, d=d, backend="cpu").seconds or math.nan
-        began = time.perf_counter()
-        gpu_cubes.solve(k, bound, d=d, backend="cpu")
-        real = time.perf_counter() - began
+        command = [sys.executable, "-m", "gpu_cubes", "solve", *arguments.split(), "--backend=cpu", "--json"]
+        estimate = json.loads(subprocess.check_output([*command, "--estimate"]))["seconds"]
+        real = json.loads(subprocess.run(command, capture_output=True).stdout)["elapsed"]
         rows.append([f"`solve {arguments}`", f"{estimate:.0f}", f"{real:.0f}", f"{estimate / real - 1:+.0%}"])
     table(["Search", "Estimate, s", "Real, s", "Error"], rows)
 

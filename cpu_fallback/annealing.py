@@ -205,7 +205,8 @@ def advance(
             fresh = is_live(shape, counters[group]) & (load(shape, counters[group], AGE, int64) == 0)
             if any_lane(fresh):
                 start(shape, job, rules, counters[group], words[group], fresh)
-                left -= 1
-            else:
-                left -= walk(shape, job, rules, counters[group], words[group], burst)
+                left, burst = left - 1, burst - 1
+                if burst == 0 or any_lane(load(shape, words[group], ENERGY, int32) == 0):
+                    continue  # otherwise a refill would find nothing to do
+            left -= walk(shape, job, rules, counters[group], words[group], burst)
     return left

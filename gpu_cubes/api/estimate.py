@@ -1,10 +1,11 @@
 """`estimate_solve`: how long a `solve` would take here, and how likely it is to find anything."""
 
+import itertools
 import math
 import threading
-import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -17,7 +18,6 @@ from gpu_cubes.engine.control import POLL_SECONDS, Control, Progress, StoppedErr
 from gpu_cubes.engine.workers import open_workers
 from gpu_cubes.lattice.density import fine_density
 from gpu_cubes.pieces.crew import Crew
-from gpu_cubes.pieces.sweep import sweep
 from gpu_cubes.problem import Ends, Whole, checked_k
 
 SAMPLE_SECONDS = 5.0
@@ -45,35 +45,49 @@ class SolveEstimate:
         return asdict(self) | {"d": self.d and list(self.d)}
 
 
-def _start_up(piece: Piece, crew: Crew[Piece], control: Control) -> float:
-    """The seconds that each worker's tables of primes take, once."""
-    if preparation := crew.preparation(piece):
-        control.set_up(preparation)
-    began = time.perf_counter()
-    for future in [crew.submit(piece, bool) for _ in range(crew.slots())]:
-        while not future.done():
-            if control.halt:
-                raise StoppedError
-            time.sleep(POLL_SECONDS / 10)
-        crew.result(future)
-    return time.perf_counter() - began
+def _timed(
+    pieces: Iterator[Piece], at_once: int, crew: Crew[Piece], control: Control
+) -> Iterator[tuple[Piece, float]]:
+    """Each piece's own seconds. None waits in a queue, and one that has begun is always counted."""
+    running: dict[Future[Any], tuple[Piece, float]] = {}
+    while True:
+        for piece in itertools.islice(pieces, at_once - len(running)):
+            if preparation := crew.preparation(piece):
+                control.set_up(preparation)
+            running[crew.submit(piece, lambda: bool(control.halt))] = piece, control.seconds
+        if not running:
+            return
+        ended = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
+        if control.halt:
+            raise StoppedError
+        for future in ended:
+            crew.result(future)
+            piece, began = running.pop(future)
+            yield piece, control.seconds - began
 
 
-def _seconds(
-    plan: Plan, crew: Crew[Piece], control: Control, progress: Callable[[Progress], None] | None
-) -> float:
-    sample = Sample(plan, crew.pace, MOST_SAMPLED)
+def _seconds(plan: Plan, crew: Crew[Piece], control: Control) -> float:
+    sample = Sample(plan, crew.pace)
     if not sample.whole_cost:
         return 0.0
-    start_up = _start_up(sample.farthest(), crew, control)
+
+    def lanes(piece: Piece) -> int:
+        """How many like it run at once."""
+        return crew.cards if crew.cards and piece.suits_card else crew.slots()
+
+    # Each process makes its tables of primes once.
+    farthest = itertools.repeat(sample.farthest(), crew.slots())
+    start_up = max(seconds for _, seconds in _timed(farthest, crew.slots(), crew, control))
     control.start_clock()
-    with closing(sweep(sample, sample.start, crew, control)) as results:
-        for _, cost in results:
-            if progress:
-                progress(Progress(min(control.seconds, SAMPLE_SECONDS), SAMPLE_SECONDS, "", control.seconds))
-            if control.seconds >= SAMPLE_SECONDS or sample.is_finished(cost):
-                return start_up + control.seconds * sample.whole_cost / cost
-    raise StoppedError
+    cost = spent = 0.0
+    pieces = itertools.takewhile(
+        lambda _: not cost or (control.seconds < SAMPLE_SECONDS and cost < sample.whole_cost * MOST_SAMPLED),
+        sample.pieces(),
+    )
+    for piece, seconds in _timed(pieces, lanes(next(sample.pieces())), crew, control):
+        cost, spent = cost + sample.cost_of(piece), spent + seconds / lanes(piece)
+        control.report(min(control.seconds, SAMPLE_SECONDS), SAMPLE_SECONDS, "")
+    return start_up + spent * sample.whole_cost / cost
 
 
 def estimate_solve(
@@ -92,12 +106,15 @@ def estimate_solve(
     """Time some pieces of the `solve` with these arguments, for about five seconds, and scale that up."""
     k = checked_k(k)
     plan = Plan(k, checked_region(k, bound, d))
-    placement, control = solve_placement(backend, threads, device, scheduler, workers), Control(stop=stop)
+    placement, control = (
+        solve_placement(backend, threads, device, scheduler, workers),
+        Control(None, progress, stop),
+    )
     seconds = None
     where: tuple[str | None, str | None] = None, None
     with suppress(StoppedError), open_workers(placement, control) as opened:
         crew = control.set_up(lambda: Crew(DivisorScanner.of(plan), opened, placement))
-        seconds, where = _seconds(plan, crew, control, progress), (crew.backend, crew.hardware)
+        seconds, where = _seconds(plan, crew, control), (crew.backend, crew.hardware)
     if not k or math.isnan(density := fine_density(k)):
         return SolveEstimate(k, *plan.region, seconds, None, None, None, *where)
     expected = density * expected_over_density(k, plan.region)

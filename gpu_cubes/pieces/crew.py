@@ -41,6 +41,7 @@ class Crew(Generic[Piece]):
             self.backend, self.hardware = devices[0].backend, devices[0].card or workers.hardware
             self._placement = replace(self._placement, backend=self.backend)  # `auto` has made its choice
         self.pace = min((device.pace for device in devices), default=1.0)
+        self.cards = sum(device.card is not None for device in devices)
 
     def preparation(self, piece: Piece) -> Callable[[], None] | None:
         """What to compile here first. A cluster's client compiles nothing."""

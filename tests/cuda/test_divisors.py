@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings, strategies as st
 
 from bench.cuda_cost import build
-from gpu_cubes import BackendUnavailableError, resume, solve
+from gpu_cubes import BackendUnavailableError, estimate_solve, resume, solve
 from gpu_cubes.api.known_answers import Place, divisors
 from gpu_cubes.cuda.card import open_card
 from gpu_cubes.cuda.source import OPTIONS
@@ -116,6 +116,7 @@ def test_a_whole_solve_and_one_that_moves_to_the_cpu(card, tmp_path):
     assert (result.backend, result.hardware, result.solutions) == ("cuda", str(card.info), FIFTY_SEVEN[:10])
     assert resume(tmp_path / "run.db", device=0).solutions == FIFTY_SEVEN[:10]
     assert solve(57, 10**6, backend="cpu", out=tmp_path / "run.db").solutions == FIFTY_SEVEN
+    assert estimate_solve(57, 10**5, device=0).backend == "cuda"
     assert solve(51, device=0).solutions == [(-796, 659, 602)]
 
 

@@ -1,5 +1,6 @@
 """`estimate_solve`. How near its times are is measured by bench/solve.py."""
 
+import itertools
 import json
 import math
 import threading
@@ -10,7 +11,6 @@ import pytest
 from gpu_cubes import Region, estimate_solve, survey
 from gpu_cubes.api import estimate
 from gpu_cubes.cli import run
-from gpu_cubes.divisors import sweep
 from gpu_cubes.divisors.chance import expected_over_density
 from gpu_cubes.divisors.plan import Plan
 from gpu_cubes.divisors.sample import Sample
@@ -43,8 +43,8 @@ def test_the_expected_number_is_near_the_count():
 @pytest.mark.parametrize("region", [Region(10**12), Region(10**16, (1, 10**10))])
 def test_a_sample_is_spread_as_the_cost_is(region, pace):
     plan = Plan(33, region)
-    sample, middle = Sample(plan, pace, 1.0), 10**10 if region.d is None else 10**4
-    pieces = [piece for (piece, _), _ in zip(sample.pieces(0.0), range(100), strict=False)]
+    sample, middle = Sample(plan, pace), 10**10 if region.d is None else 10**4
+    pieces = list(itertools.islice(sample.pieces(), 100))
     share = sum(sample.cost_of(part) for part in plan.parts() if part.d[1] <= middle) / sample.whole_cost
     assert sum(piece.d[0] <= middle for piece in pieces) / len(pieces) == pytest.approx(share, abs=0.05)
 
@@ -52,19 +52,16 @@ def test_a_sample_is_spread_as_the_cost_is(region, pace):
 def test_the_time_is_the_samples_scaled_up(monkeypatch):
     plan, clock = Plan(33, Region(10**12)), SimpleNamespace(now=0.0)
 
-    def timed_sweep(sample, *arguments):
+    def timed(pieces, at_once, crew, control):
         """On this clock, each piece takes three times what the model says."""
-        for found, cost in real_sweep(sample, *arguments):
-            clock.now = 3e-9 * cost
-            yield found, cost
+        for piece in pieces:
+            clock.now += (seconds := 3e-9 * plan.cost_of(piece)) / at_once
+            yield piece, seconds
 
-    real_sweep = estimate.sweep
-    monkeypatch.setattr(sweep, "_scan", lambda *_: [])
-    monkeypatch.setattr(sweep, "prepare", lambda: None)
-    monkeypatch.setattr(estimate, "sweep", timed_sweep)
+    monkeypatch.setattr(estimate, "_timed", timed)
     monkeypatch.setattr(estimate.Control, "seconds", property(lambda _: clock.now))
-    result = estimate_solve(33, 10**12, backend="cpu")
-    assert result.seconds == pytest.approx(3e-9 * plan.cost_from(plan.start), rel=0.02)
+    result = estimate_solve(33, 10**12, backend="cpu", threads=4)
+    assert result.seconds == pytest.approx(3e-9 * plan.cost_from(plan.start) / 4, rel=0.02)
     assert 5 <= clock.now < 6
     assert result.chance == pytest.approx(1 - math.exp(-result.expected_solutions))
 
