@@ -197,16 +197,17 @@ def advance(
     align_stack()
     left = ticks
     for group in range(len(counters)):
-        left = ticks
+        # Each new view of an array counts a reference, on a cache line that all threads share.
+        left, its_counters, its_words = ticks, counters[group], words[group]
         while True:
-            burst = refill(job, work, counters[group], words[group], left)
+            burst = refill(job, work, its_counters, its_words, left)
             if burst == 0:
                 break
-            fresh = is_live(shape, counters[group]) & (load(shape, counters[group], AGE, int64) == 0)
+            fresh = is_live(shape, its_counters) & (load(shape, its_counters, AGE, int64) == 0)
             if any_lane(fresh):
-                start(shape, job, rules, counters[group], words[group], fresh)
+                start(shape, job, rules, its_counters, its_words, fresh)
                 left, burst = left - 1, burst - 1
-                if burst == 0 or any_lane(load(shape, words[group], ENERGY, int32) == 0):
+                if burst == 0 or any_lane(load(shape, its_words, ENERGY, int32) == 0):
                     continue  # otherwise a refill would find nothing to do
-            left -= walk(shape, job, rules, counters[group], words[group], burst)
+            left -= walk(shape, job, rules, its_counters, its_words, burst)
     return left
