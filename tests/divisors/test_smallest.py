@@ -44,7 +44,7 @@ def test_windows_primitives_and_cubes():
 
 
 def test_a_run_stopped_again_and_again_claims_no_more_than_it_did(tmp_path, monkeypatch):
-    monkeypatch.setattr(plan, "PIECE_COST", 1e4)
+    monkeypatch.setattr(plan, "PIECE_COST", 1e3)
     out, notes, claims = tmp_path / "run.db", set(), set()
     for turn in range(200):
         stop, reports = threading.Event(), iter([0])
