@@ -15,9 +15,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from gpu_cubes.algorithms import ALGORITHMS, make_algorithm
-from gpu_cubes.cuda.source import OPTIONS, WARP, kernels_of, shape_of, variant_of
-from gpu_cubes.job import Job
+from gpu_cubes.chains.algorithms import ALGORITHMS, make_algorithm
+from gpu_cubes.chains.backends.cuda.variants import WARP, kernels_of, shape_of, variant_of
+from gpu_cubes.chains.job import Job
+from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.problem import Box, Problem
 
 CUPY_OPTIONS = ("-ftz=true", "--device-as-default-execution-space")

@@ -9,12 +9,12 @@ import time
 from pathlib import Path
 
 from cpu_fallback.simd import BROAD
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.engine.benchmark import UNSOLVED_K, measure
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cpu import CpuBackend
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.benchmark import UNSOLVED_K, measure
+from gpu_cubes.chains.job import MAX_EVALUATIONS, Job
 from gpu_cubes.heuristics import Heuristic, random_point
-from gpu_cubes.job import MAX_EVALUATIONS, Job
+from gpu_cubes.machine.control import Control
 from gpu_cubes.problem import Box, Problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -18,11 +18,11 @@ from pathlib import Path
 from statistics import median
 
 import gpu_cubes
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.engine.benchmark import UNSOLVED_K, measure
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.job import Job
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.benchmark import UNSOLVED_K, measure
+from gpu_cubes.chains.job import Job
+from gpu_cubes.machine.control import Control
 
 HEURISTICS = ("sa", "rsa", "pso")
 ENDLESS = 10**9

@@ -10,10 +10,11 @@ from unittest import mock
 
 from cuda_cost import SCHEDULER_CYCLES, Listing, build, opcode, print_headings, row
 
+from gpu_cubes.chains.backends.cuda.variants import WARP
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.cuda.source import OPTIONS, WARP
-from gpu_cubes.divisors import cuda
-from gpu_cubes.divisors.plan import Piece
+from gpu_cubes.cuda.source import OPTIONS
+from gpu_cubes.exhaustive.divisors import cuda
+from gpu_cubes.exhaustive.divisors.plan import Piece
 
 K, D, WIDTH = 33, 10**14, 100_000
 ALIVE, SETTLED, DOUBTFUL, SPLIT = range(4)
@@ -36,7 +37,7 @@ def items_for_each_d() -> list[float]:
 
 
 def stage(number: int) -> Listing:
-    source = cuda.Kernel().source.replace("switch (stretch.stage)", f"switch ({number})")
+    source = cuda.KERNEL.source.replace("switch (stretch.stage)", f"switch ({number})")
     return Listing(build(source, 89, OPTIONS).cubin)
 
 
@@ -65,7 +66,7 @@ def main() -> None:
     for name, (length, times) in parts.items():
         print(row([name, f"{length:,}", f"{times:.2g}"]))
     total = sum(length * times for length, times in parts.values())
-    registers = build(cuda.Kernel().source, 89, OPTIONS).registers
+    registers = build(cuda.KERNEL.source, 89, OPTIONS).registers
     print(f"\n{registers} registers, and {total:,.0f} instructions for each d.")
     print(f"Estimated ceiling on an RTX 4090: {SCHEDULER_CYCLES * WARP / (2 * total):.2g} d/s.")
 

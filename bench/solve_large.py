@@ -20,7 +20,7 @@ from solve import RECORDS, solve as timed_solve, timed
 from survey import read_list
 
 import gpu_cubes
-from gpu_cubes.divisors.arithmetic import primes_up_to
+from gpu_cubes.exhaustive.arithmetic import primes_up_to
 
 PARTS = ["each", "memory", "peer", "windows", "estimates"]
 SIZES = [(33, 8), (33, 10), (33, 12), (33, 14), (114, 17)]

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cpu_fallback import annealing
+from cpu_fallback.chains import annealing
+from cpu_fallback.chains.lanes import Work, make_job
 from cpu_fallback.jit import assembly
-from cpu_fallback.lanes import Work, make_job
 from cpu_fallback.simd import BROAD, REGISTER_BITS
 
 HEADINGS = [

@@ -23,9 +23,9 @@ from peers import table
 
 import gpu_cubes
 from gpu_cubes import Cell, Solution
-from gpu_cubes.lattice.known import RECORDS
-from gpu_cubes.lattice.scan import on_cpu
-from gpu_cubes.lattice.strips import Layout, strips
+from gpu_cubes.exhaustive.lattice.known import RECORDS
+from gpu_cubes.exhaustive.lattice.scan import on_cpu
+from gpu_cubes.exhaustive.lattice.strips import Layout, strips
 
 PARTS = ["tiles", "peer", "first", "whole", "slices"]
 WALKED = 10**6

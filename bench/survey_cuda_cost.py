@@ -5,11 +5,12 @@ from fractions import Fraction
 import numpy as np
 from cuda_cost import FLOAT64, INTEGER, SCHEDULER_CYCLES, Listing, build, opcode, print_headings, row
 
-from gpu_cubes.cuda.source import OPTIONS, WARP
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.cuda import LONGEST_LEG, WALK
-from gpu_cubes.lattice.plan import Plan
-from gpu_cubes.lattice.strips import WALKED_VOLUME, strips
+from gpu_cubes.chains.backends.cuda.variants import WARP
+from gpu_cubes.cuda.source import OPTIONS
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.cuda import LONGEST_LEG, WALK
+from gpu_cubes.exhaustive.lattice.plan import Plan
+from gpu_cubes.exhaustive.lattice.strips import WALKED_VOLUME, strips
 
 FLOAT64_CYCLES = 64
 """A consumer card's multiprocessor has two float64 lanes, so a scheduler's warp takes this long."""

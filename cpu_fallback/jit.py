@@ -23,8 +23,10 @@ _log = logging.getLogger("cpu_fallback")
 
 @cache
 def _fingerprint(folder: Path) -> str:
-    """A hash of the sources that a kernel in this folder can call: its own folder's and the top level's."""
-    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    """A hash of the sources that a kernel in this folder can call: its own folder's, and those above it."""
+    top = Path(__file__).parent
+    folders = {folder, top, *(parent for parent in folder.parents if parent.is_relative_to(top))}
+    sources = sorted(source for each in folders for source in each.glob("*.py"))
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_cubes._version import __version__ as __version__
 
 _EXPORTS = {
-    "algorithms": ["PSO", "RSA", "SA", "Algorithm", "Random"],
+    "chains.algorithms": ["PSO", "RSA", "SA", "Algorithm", "Random"],
     "api.analyze": ["analyze"],
     "api.bench": ["BenchResult", "bench"],
     "api.compare": ["CompareResult", "compare"],
@@ -28,21 +28,21 @@ _EXPORTS = {
     "api.trials": ["TrialsResult", "trials"],
     "api.verify": ["FaultyLine", "FileVerification", "Verification", "verify", "verify_file"],
     "cuda.card": ["CardInfo"],
-    "divisors.equation": ["Region"],
-    "engine.benchmark": ["Measurement"],
-    "engine.control": ["Progress"],
-    "engine.race": ["Find"],
-    "engine.sitting": ["Sitting"],
+    "exhaustive.divisors.equation": ["Region"],
+    "chains.benchmark": ["Measurement"],
+    "machine.control": ["Progress"],
+    "chains.race": ["Find"],
+    "machine.sitting": ["Sitting"],
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
-    "grid.forecast": ["Forecast"],
-    "lattice.benchmark": ["TileRate"],
-    "lattice.cell": ["Cell"],
+    "chains.grid.forecast": ["Forecast"],
+    "exhaustive.lattice.benchmark": ["TileRate"],
+    "exhaustive.lattice.cell": ["Cell"],
     "heuristics": ["Heuristic"],
     "problem": ["Box", "Problem", "Solution"],
     "report.analysis": ["Comparison", "RunAnalysis"],
     "report.compare.scores": ["Ranking", "Score", "Standing"],
     "report.document": ["Analysis"],
-    "runs": ["Run"],
+    "chains.storage.run": ["Run"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -50,13 +50,6 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 if TYPE_CHECKING:
     from gpu_cubes import stats as stats
-    from gpu_cubes.algorithms import (
-        PSO as PSO,
-        RSA as RSA,
-        SA as SA,
-        Algorithm as Algorithm,
-        Random as Random,
-    )
     from gpu_cubes.api.analyze import analyze as analyze
     from gpu_cubes.api.bench import BenchResult as BenchResult, bench as bench
     from gpu_cubes.api.compare import CompareResult as CompareResult, compare as compare
@@ -83,12 +76,18 @@ if TYPE_CHECKING:
         verify as verify,
         verify_file as verify_file,
     )
+    from gpu_cubes.chains.algorithms import (
+        PSO as PSO,
+        RSA as RSA,
+        SA as SA,
+        Algorithm as Algorithm,
+        Random as Random,
+    )
+    from gpu_cubes.chains.benchmark import Measurement as Measurement
+    from gpu_cubes.chains.grid.forecast import Forecast as Forecast
+    from gpu_cubes.chains.race import Find as Find
+    from gpu_cubes.chains.storage.run import Run as Run
     from gpu_cubes.cuda.card import CardInfo as CardInfo
-    from gpu_cubes.divisors.equation import Region as Region
-    from gpu_cubes.engine.benchmark import Measurement as Measurement
-    from gpu_cubes.engine.control import Progress as Progress
-    from gpu_cubes.engine.race import Find as Find
-    from gpu_cubes.engine.sitting import Sitting as Sitting
     from gpu_cubes.errors import (
         BackendFaultError as BackendFaultError,
         BackendUnavailableError as BackendUnavailableError,
@@ -96,15 +95,16 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
-    from gpu_cubes.grid.forecast import Forecast as Forecast
+    from gpu_cubes.exhaustive.divisors.equation import Region as Region
+    from gpu_cubes.exhaustive.lattice.benchmark import TileRate as TileRate
+    from gpu_cubes.exhaustive.lattice.cell import Cell as Cell
     from gpu_cubes.heuristics import Heuristic as Heuristic
-    from gpu_cubes.lattice.benchmark import TileRate as TileRate
-    from gpu_cubes.lattice.cell import Cell as Cell
+    from gpu_cubes.machine.control import Progress as Progress
+    from gpu_cubes.machine.sitting import Sitting as Sitting
     from gpu_cubes.problem import Box as Box, Problem as Problem, Solution as Solution
     from gpu_cubes.report.analysis import Comparison as Comparison, RunAnalysis as RunAnalysis
     from gpu_cubes.report.compare.scores import Ranking as Ranking, Score as Score, Standing as Standing
     from gpu_cubes.report.document import Analysis as Analysis
-    from gpu_cubes.runs import Run as Run
 else:
     __all__ = sorted(_HOMES)
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import digits, integer, interval
+from gpu_cubes.text.numerals import digits, integer, interval
 
 MAX_K = 10**12
 MAX_COORDINATE = 10**9
 DEFAULT_RANGE = "R4"
 
 Whole = int | float | str
-"""A whole number, in any form that `gpu_cubes.numerals.integer` reads."""
+"""A whole number, in any form that `gpu_cubes.text.numerals.integer` reads."""
 Ends = tuple[int, int] | str
 """Both ends of an interval, included: a pair or "LO:HI"."""
 

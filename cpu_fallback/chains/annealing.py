@@ -6,9 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy import float32, int32, int64, uint32
 
-from cpu_fallback.energy import energy
-from cpu_fallback.jit import inline, kernel
-from cpu_fallback.lanes import (
+from cpu_fallback.chains.energy import energy
+from cpu_fallback.chains.lanes import (
     AGE,
     ENERGY,
     EVALUATIONS,
@@ -25,7 +24,8 @@ from cpu_fallback.lanes import (
     random_point,
     refill,
 )
-from cpu_fallback.rng import Stream, below, draw, load_stream, store_stream
+from cpu_fallback.chains.rng import Stream, below, draw, load_stream, store_stream
+from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     BROAD,
     NARROW,

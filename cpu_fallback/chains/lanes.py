@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import int64
 
-from cpu_fallback.energy import near_reach
+from cpu_fallback.chains.energy import near_reach
+from cpu_fallback.chains.rng import FINE_SPAN, STREAM_WORDS, Stream, below, seed_stream
 from cpu_fallback.jit import inline
-from cpu_fallback.rng import FINE_SPAN, STREAM_WORDS, Stream, below, seed_stream
 from cpu_fallback.simd import (
     Ints,
     Longs,

@@ -10,10 +10,9 @@ import numpy as np
 from numba import types
 from numpy import float32, int32, int64, uint32
 
-from cpu_fallback.annealing import FOREVER, OLDEST_AGE, PATIENCE, Rules, accept, quick_move
-from cpu_fallback.energy import energy
-from cpu_fallback.jit import inline, kernel
-from cpu_fallback.lanes import (
+from cpu_fallback.chains.annealing import FOREVER, OLDEST_AGE, PATIENCE, Rules, accept, quick_move
+from cpu_fallback.chains.energy import energy
+from cpu_fallback.chains.lanes import (
     AGE,
     ENERGY,
     EVALUATIONS,
@@ -27,7 +26,8 @@ from cpu_fallback.lanes import (
     random_point,
     refill,
 )
-from cpu_fallback.rng import Stream, draw, load_stream, store_stream
+from cpu_fallback.chains.rng import Stream, draw, load_stream, store_stream
+from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     REGISTER_BITS,
     Ints,

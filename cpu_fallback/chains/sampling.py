@@ -3,9 +3,8 @@
 import numpy as np
 from numpy import int64
 
-from cpu_fallback.energy import energy, may_solve
-from cpu_fallback.jit import inline, kernel
-from cpu_fallback.lanes import (
+from cpu_fallback.chains.energy import energy, may_solve
+from cpu_fallback.chains.lanes import (
     ENERGY,
     EVALUATIONS,
     STEPS,
@@ -19,7 +18,8 @@ from cpu_fallback.lanes import (
     random_point,
     refill,
 )
-from cpu_fallback.rng import load_stream, store_stream
+from cpu_fallback.chains.rng import load_stream, store_stream
+from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import BROAD, NARROW, Shape, align_stack, any_lane, full, store
 
 SHAPES = (NARROW, BROAD)

@@ -5,9 +5,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy import float32, int32, int64
 
-from cpu_fallback.energy import energy
-from cpu_fallback.jit import inline, kernel
-from cpu_fallback.lanes import (
+from cpu_fallback.chains.energy import energy
+from cpu_fallback.chains.lanes import (
     ENERGY,
     EVALUATIONS,
     IDLE,
@@ -25,7 +24,8 @@ from cpu_fallback.lanes import (
     random_point,
     refill,
 )
-from cpu_fallback.rng import STREAM_WORDS, Stream, load_stream, seed_stream, store_stream, uniform
+from cpu_fallback.chains.rng import STREAM_WORDS, Stream, load_stream, seed_stream, store_stream, uniform
+from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     BROAD,
     NARROW,

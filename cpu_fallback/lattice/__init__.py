@@ -6,5 +6,5 @@
     tiles           a tile             ->  every solution in it
     lines, walk     a strip of tiles   ->  the few that may hold a solution, which go to `tiles`
 
-A `strip` is a record of `gpu_cubes.lattice.strips.STRIP`. docs/lattice.md derives every tolerance.
+A `strip` is a record of `gpu_cubes.exhaustive.lattice.strips.STRIP`. docs/lattice.md derives every tolerance.
 """

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gpu_cubes.divisors import solutions_in_box
+from gpu_cubes.chains.storage.opening import holds_run
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import positive_real, shown
+from gpu_cubes.exhaustive.divisors import solutions_in_box
+from gpu_cubes.inputs.timings.samples import METRICS, read_samples
+from gpu_cubes.inputs.timings.table import column_name
 from gpu_cubes.report import output, sources
 from gpu_cubes.report.analysis import Source, Statistics, compute
 from gpu_cubes.report.commands import command, trials_command
 from gpu_cubes.report.document import PAGE_SUFFIXES, Analysis, render
 from gpu_cubes.report.text import printable
 from gpu_cubes.runs.file import StrPath, checked_path
-from gpu_cubes.runs.opening import holds_run
-from gpu_cubes.runs.timings import METRICS, read_samples
-from gpu_cubes.runs.timings_table import column_name
+from gpu_cubes.text.numerals import positive_real, shown
 
 MAX_FILES = 32
 

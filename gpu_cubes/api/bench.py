@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from gpu_cubes._version import __version__
-from gpu_cubes.algorithms import ALGORITHMS, Algorithm, make_algorithm
-from gpu_cubes.engine.benchmark import UNSOLVED_K, Measurement, chain_counts, measure
-from gpu_cubes.engine.control import Control, Progress, StoppedError
-from gpu_cubes.engine.selection import Placement, local_backend
+from gpu_cubes.chains.algorithms import ALGORITHMS, Algorithm, make_algorithm
+from gpu_cubes.chains.backends.selection import local_backend
+from gpu_cubes.chains.benchmark import UNSOLVED_K, Measurement, chain_counts, measure
+from gpu_cubes.chains.job import MAX_EVALUATIONS, Job
 from gpu_cubes.errors import InputError
-from gpu_cubes.job import MAX_EVALUATIONS, Job
-from gpu_cubes.lattice.benchmark import TileRate, measure_tiles
-from gpu_cubes.numerals import integer
+from gpu_cubes.exhaustive.lattice.benchmark import TileRate, measure_tiles
+from gpu_cubes.machine.control import Control, Progress, StoppedError
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Problem, Whole
 from gpu_cubes.runs.file import StrPath, checked_path
+from gpu_cubes.text.numerals import integer
 
 MAX_REPEATS = 1000
 SURVEY = "survey"

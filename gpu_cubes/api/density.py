@@ -3,9 +3,9 @@
 import math
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.lattice.density import fine_density
-from gpu_cubes.numerals import integer
+from gpu_cubes.exhaustive.density import fine_density
 from gpu_cubes.problem import MAX_K, Whole
+from gpu_cubes.text.numerals import integer
 
 
 def density(k: Whole) -> float:

@@ -12,12 +12,12 @@ from typing import Any, Literal
 
 from gpu_cubes._version import __version__
 from gpu_cubes.api.known_answers import Case, Place, cases_for
+from gpu_cubes.chains.job import RULES_VERSION
 from gpu_cubes.cuda import installation
 from gpu_cubes.cuda.card import REPORT, CardInfo, list_cards
-from gpu_cubes.engine.control import Control, Progress, StoppedError
-from gpu_cubes.engine.hardware import processor_name, usable_threads
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError, CardFaultError
-from gpu_cubes.job import RULES_VERSION
+from gpu_cubes.machine.control import Control, Progress, StoppedError
+from gpu_cubes.machine.hardware import processor_name, usable_threads
 
 PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "distributed")
 CUPY_BUILDS = ("cupy-cuda13x", "cupy-cuda12x", "cupy")

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_cubes.chains.reference.energy import energy as reference_energy
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import integer
 from gpu_cubes.problem import MAX_COORDINATE, MAX_K, Whole
-from gpu_cubes.reference.energy import energy as reference_energy
+from gpu_cubes.text.numerals import integer
 
 BLOCK = 2**14
 """Points at a time, so that NumPy's temporaries stay in cache."""
@@ -35,7 +35,7 @@ def energy(k: Whole, x: ArrayLike, y: ArrayLike) -> NDArray[np.float32]:
         raise InputError(f"x and y have shapes {x.shape} and {y.shape}, which do not broadcast") from None
     x, y = np.broadcast_to(x, shape).ravel(), np.broadcast_to(y, shape).ravel()
     if x.size >= KERNEL_POINTS:
-        from cpu_fallback.energy import energies
+        from cpu_fallback.chains.energy import energies
 
         return energies(k, x, y).reshape(shape)
     values = np.empty(x.size, np.float32)

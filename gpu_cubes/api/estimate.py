@@ -10,14 +10,14 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from gpu_cubes.api.solve import checked_region, solve_placement
-from gpu_cubes.divisors.chance import expected_over_density
-from gpu_cubes.divisors.plan import Piece, Plan
-from gpu_cubes.divisors.sample import Sample
-from gpu_cubes.divisors.sweep import DivisorScanner
-from gpu_cubes.engine.control import POLL_SECONDS, Control, Progress, StoppedError
-from gpu_cubes.engine.workers import open_workers
-from gpu_cubes.lattice.density import fine_density
-from gpu_cubes.pieces.crew import Crew
+from gpu_cubes.exhaustive.density import fine_density
+from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.divisors.chance import expected_over_density
+from gpu_cubes.exhaustive.divisors.plan import Piece, Plan
+from gpu_cubes.exhaustive.divisors.sample import Sample
+from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
+from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
+from gpu_cubes.machine.workers import open_workers
 from gpu_cubes.problem import Ends, Whole, checked_k
 
 SAMPLE_SECONDS = 5.0

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, overload
 
-from gpu_cubes.divisors.plan import Frontier
-from gpu_cubes.divisors.smallest import SmallestPlan
+from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.run import Run
+from gpu_cubes.chains.storage.sheet import trials_sheet
+from gpu_cubes.chains.storage.stream import RunStream
+from gpu_cubes.exhaustive.divisors.ledger import by_size
+from gpu_cubes.exhaustive.divisors.plan import Frontier
+from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
+from gpu_cubes.exhaustive.lattice.ledger import stored_count
+from gpu_cubes.exhaustive.sheet import solutions_sheet
 from gpu_cubes.problem import Solution
 from gpu_cubes.report import output
 from gpu_cubes.runs.file import Header, RunFile, StrPath, checked_path, explained
-from gpu_cubes.runs.opening import open_run
 from gpu_cubes.runs.sheets.csv import csv_pieces
 from gpu_cubes.runs.sheets.parquet import write_parquet
 from gpu_cubes.runs.sheets.sheet import Sheet
-from gpu_cubes.runs.sheets.solutions import solutions_sheet
-from gpu_cubes.runs.sheets.trials import trials_sheet
-from gpu_cubes.runs.solving import by_size
-from gpu_cubes.runs.stream import RunStream
-from gpu_cubes.runs.surveying import stored_count
-from gpu_cubes.runs.table import Run
 
 _WRITERS: dict[str, Callable[[Sheet, BinaryIO], None]] = {
     "csv": lambda sheet, file: file.writelines(csv_pieces(sheet)),

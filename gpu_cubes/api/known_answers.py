@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_cubes.cuda import source
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.backends.cuda import variants
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.golden import GoldenCase, golden_cases, heuristic_case
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.divisors import known as divisor_answers
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import GoldenCase, golden_cases, heuristic_case
-from gpu_cubes.engine.hardware import usable_threads
-from gpu_cubes.engine.reference import ReferenceBackend
-from gpu_cubes.lattice import reference
-from gpu_cubes.lattice.cuda import CardSearch
-from gpu_cubes.lattice.known import RECORDS, KnownAnswer
-from gpu_cubes.lattice.scan import SearchStrip, on_cpu
+from gpu_cubes.exhaustive.divisors import known as divisor_answers
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.lattice import reference
+from gpu_cubes.exhaustive.lattice.cuda import CardSearch
+from gpu_cubes.exhaustive.lattice.known import RECORDS, KnownAnswer
+from gpu_cubes.exhaustive.lattice.scan import SearchStrip, on_cpu
+from gpu_cubes.machine.hardware import usable_threads
 from gpu_cubes.problem import Solution
 
 
@@ -39,7 +39,7 @@ class Case(NamedTuple):
 def _gives_golden_trials(golden: GoldenCase, place: Place, kernel: str) -> bool:
     backend: Backend
     if place.device is None:
-        from gpu_cubes.engine.cpu import CpuBackend
+        from gpu_cubes.chains.backends.cpu import CpuBackend
 
         backend = CpuBackend(usable_threads(), kernel)
     else:
@@ -50,9 +50,11 @@ def _gives_golden_trials(golden: GoldenCase, place: Place, kernel: str) -> bool:
 
 def chains(place: Place) -> Iterator[Case]:
     """Each golden case on each kernel that can run it. The plain name stands for one of them."""
-    from gpu_cubes.engine import cpu
+    from gpu_cubes.chains.backends import cpu
 
-    plain, kernels_of = ("narrow", cpu.kernels_of) if place.backend == "cpu" else ("broad", source.kernels_of)
+    plain, kernels_of = (
+        ("narrow", cpu.kernels_of) if place.backend == "cpu" else ("broad", variants.kernels_of)
+    )
     for golden in golden_cases():
         if place.backend == "reference":
             yield Case(golden.name, partial(golden.passes_on, ReferenceBackend()))
@@ -92,8 +94,8 @@ def arithmetic(place: Place) -> Iterator[Case]:
 
 
 def _divisor_scan(place: Place) -> divisor_answers.Scan:
-    from gpu_cubes.divisors.cuda import CardScan
-    from gpu_cubes.divisors.scan import scan
+    from gpu_cubes.exhaustive.divisors.cuda import CardScan
+    from gpu_cubes.exhaustive.divisors.scan import scan
 
     return scan if place.device is None else CardScan(open_card(place.device)).scan
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.api.energy import energy
-from gpu_cubes.divisors import solutions_in_box
-from gpu_cubes.divisors.arithmetic import floor_cbrt
-from gpu_cubes.numerals import integer
+from gpu_cubes.exhaustive.arithmetic import floor_cbrt
+from gpu_cubes.exhaustive.divisors import solutions_in_box
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.report import output
 from gpu_cubes.report.drawing import IMAGE_FORMATS
 from gpu_cubes.report.terrain import MAX_MARKED, spread, terrain
 from gpu_cubes.runs.file import StrPath, checked_path
+from gpu_cubes.text.numerals import integer
 
 PAPER_BOX = Box((-50, 50), (-50, 50))
 _MAX_SIDE = 601  # about a pixel for each point of the matrix

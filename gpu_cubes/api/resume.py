@@ -4,15 +4,15 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from gpu_cubes.algorithms import AnyAlgorithm
-from gpu_cubes.api.preparation import resumed_algorithm
 from gpu_cubes.api.search import SearchResult, search
 from gpu_cubes.api.trials import TrialsResult, trials as run_trials
-from gpu_cubes.engine.control import Progress
+from gpu_cubes.chains.algorithms import AnyAlgorithm
+from gpu_cubes.chains.preparation import resumed_algorithm
+from gpu_cubes.chains.storage.run import stored_job
 from gpu_cubes.errors import InputError
+from gpu_cubes.machine.control import Progress
 from gpu_cubes.problem import Solution, Whole
 from gpu_cubes.runs.file import RunFile, StrPath, checked_path, explained
-from gpu_cubes.runs.table import stored_job
 
 if TYPE_CHECKING:
     from gpu_cubes.api.solve import SolveResult

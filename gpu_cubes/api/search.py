@@ -5,22 +5,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from gpu_cubes.algorithms import Algorithm, AnyAlgorithm, make_algorithm
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
-from gpu_cubes.api.result import ChainResult
-from gpu_cubes.engine.backend import RACE_CHAINS, Backend
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.journal import Journal
-from gpu_cubes.engine.race import Find, Race, run_race
-from gpu_cubes.engine.selection import Placement
+from gpu_cubes.chains.algorithms import Algorithm, AnyAlgorithm, make_algorithm
+from gpu_cubes.chains.backend import RACE_CHAINS, Backend
+from gpu_cubes.chains.job import Job, default_budget
+from gpu_cubes.chains.journal import Journal
+from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
+from gpu_cubes.chains.race import Find, Race, run_race
+from gpu_cubes.chains.storage.journal import FileJournal
+from gpu_cubes.chains.summary import ChainResult
 from gpu_cubes.errors import InputError
-from gpu_cubes.job import Job, default_budget
-from gpu_cubes.numerals import integer
+from gpu_cubes.machine.control import Control, Progress
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.journal import FileJournal
-from gpu_cubes.wording import plural
+from gpu_cubes.runs.session import Attempt
+from gpu_cubes.text.numerals import integer
+from gpu_cubes.text.wording import plural
 
 MAX_POINTS = 2**24
 """The most chains, or particles of all swarms together, in one race."""

@@ -7,22 +7,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.api.exhaustive import Search, Status
-from gpu_cubes.divisors.arithmetic import exact_cbrt
-from gpu_cubes.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
-from gpu_cubes.divisors.plan import Plan
-from gpu_cubes.divisors.smallest import SmallestPlan
-from gpu_cubes.divisors.sweep import DivisorScanner
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.errors import InputError
-from gpu_cubes.notebook import ROWS_SHOWN, facts_table
-from gpu_cubes.numerals import integer, interval, round_figure
+from gpu_cubes.exhaustive.arithmetic import exact_cbrt
+from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
+from gpu_cubes.exhaustive.divisors.ledger import Ledger, stored_settings
+from gpu_cubes.exhaustive.divisors.plan import Plan
+from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
+from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
+from gpu_cubes.exhaustive.search import Search, Status
+from gpu_cubes.machine.control import Control, Progress
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.solving import Ledger, stored_settings
+from gpu_cubes.runs.session import Attempt
+from gpu_cubes.text.notebook import ROWS_SHOWN, facts_table
+from gpu_cubes.text.numerals import integer, interval, round_figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,25 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.api.exhaustive import Search, Status
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.sitting import Effort, Sitting
 from gpu_cubes.errors import InputError
-from gpu_cubes.lattice.cell import MAX_HEIGHT, Cell
-from gpu_cubes.lattice.census import MOST_TALLIED, cube_roots_between
-from gpu_cubes.lattice.plan import Plan
-from gpu_cubes.lattice.scanner import SurveyScanner
-from gpu_cubes.lattice.volume import expected_solutions
-from gpu_cubes.notebook import facts_table
-from gpu_cubes.numerals import integer, interval, is_single, shares
+from gpu_cubes.exhaustive.lattice.cell import MAX_HEIGHT, Cell
+from gpu_cubes.exhaustive.lattice.census import MOST_TALLIED, cube_roots_between
+from gpu_cubes.exhaustive.lattice.ledger import SurveyLedger, settings_of, stored_settings, stored_solutions
+from gpu_cubes.exhaustive.lattice.plan import Plan
+from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
+from gpu_cubes.exhaustive.lattice.solution_table import by_k
+from gpu_cubes.exhaustive.lattice.volume import expected_solutions
+from gpu_cubes.exhaustive.search import Search, Status
+from gpu_cubes.machine.control import Control, Progress
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import MAX_K, Ends, Solution, Whole, checked_k
 from gpu_cubes.report import output
 from gpu_cubes.runs.file import StrPath, checked_path
-from gpu_cubes.runs.solution_table import by_k
-from gpu_cubes.runs.surveying import SurveyLedger, settings_of, stored_settings, stored_solutions
-from gpu_cubes.wording import duration
+from gpu_cubes.runs.session import Attempt
+from gpu_cubes.text.notebook import facts_table
+from gpu_cubes.text.numerals import integer, interval, is_single, shares
+from gpu_cubes.text.wording import duration
 
 MOST_SOLUTIONS = 10**8
 

@@ -7,24 +7,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from gpu_cubes.algorithms import AnyAlgorithm, make_algorithm
-from gpu_cubes.api.attempt import Attempt
 from gpu_cubes.api.export import export
-from gpu_cubes.api.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
-from gpu_cubes.api.result import ChainResult
-from gpu_cubes.engine.batch import pick_up, run_batch
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.journal import Journal, MemoryJournal
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.tally import Tally
+from gpu_cubes.chains.algorithms import AnyAlgorithm, make_algorithm
+from gpu_cubes.chains.batch import pick_up, run_batch
+from gpu_cubes.chains.job import Job, default_budget
+from gpu_cubes.chains.journal import Journal, MemoryJournal
+from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
+from gpu_cubes.chains.storage.journal import FileJournal
+from gpu_cubes.chains.storage.run import Run
+from gpu_cubes.chains.summary import ChainResult
+from gpu_cubes.chains.tally import Tally
 from gpu_cubes.errors import InputError
-from gpu_cubes.job import Job, default_budget
-from gpu_cubes.numerals import integer
+from gpu_cubes.machine.control import Control, Progress
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.journal import FileJournal
-from gpu_cubes.runs.table import Run
-from gpu_cubes.wording import figure, plural
+from gpu_cubes.runs.session import Attempt
+from gpu_cubes.text.numerals import integer
+from gpu_cubes.text.wording import figure, plural
 
 MAX_TRIALS = 10**15
 

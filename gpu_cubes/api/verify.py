@@ -9,12 +9,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
-from gpu_cubes.claims.lists import Entry, entries
-from gpu_cubes.equations import bullet_note, parse_equation
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import digits, integer, shown
+from gpu_cubes.inputs.equations.lists import Entry, entries
+from gpu_cubes.inputs.equations.parsing import bullet_note, parse_equation
 from gpu_cubes.problem import MAX_K, Solution, Whole
-from gpu_cubes.text_files import text_lines
+from gpu_cubes.text.decoding import text_lines
+from gpu_cubes.text.numerals import digits, integer, shown
 
 MAX_FAULTS_KEPT = 1000
 _VOTING_LINES = 100

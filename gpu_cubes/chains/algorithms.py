@@ -9,7 +9,7 @@ from gpu_cubes.heuristics.loading import load, names_a_file
 from gpu_cubes.heuristics.program import Program, printed
 from gpu_cubes.heuristics.recorder import record
 from gpu_cubes.heuristics.values import bits_of
-from gpu_cubes.numerals import integer, positive_real, shown
+from gpu_cubes.text.numerals import integer, positive_real, shown
 
 MAX_RADIUS = 10**9
 MAX_SWARM_SIZE = 4096

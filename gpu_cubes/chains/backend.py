@@ -4,9 +4,9 @@ from typing import Protocol
 
 import numpy as np
 
-from gpu_cubes.engine.control import Control
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes, Slice
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes, Slice
+from gpu_cubes.machine.control import Control
 
 RACE_CHAINS = 1024
 """The default size of a race on a CPU. It ignores the thread count, so that a seed means one winner."""

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.control import Control, Halt, StoppedError
-from gpu_cubes.engine.journal import Journal
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.results import TRIAL, checked
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.engine.tally import Tally
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes, no_results
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.journal import Journal
+from gpu_cubes.chains.lanes import Lanes, no_results
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.chains.results import TRIAL, checked
+from gpu_cubes.chains.tally import Tally
+from gpu_cubes.machine.control import Control, Halt, StoppedError
+from gpu_cubes.machine.sitting import Sitting
 
 
 class Backlog:

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.control import Control, StoppedError
-from gpu_cubes.engine.pacing import SLICE_SECONDS, Pacer
-from gpu_cubes.engine.results import checked
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.pacing import SLICE_SECONDS, Pacer
+from gpu_cubes.chains.results import checked
+from gpu_cubes.machine.control import Control, StoppedError
 
 UNSOLVED_K = 114
 """No solution is known, and none lies within the chains' reach, so the number of chains stays fixed."""

@@ -6,11 +6,11 @@ from importlib.resources import files
 
 import numpy as np
 
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.batch import run_trials
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.job import Job
 from gpu_cubes.heuristics.probe import Probe
-from gpu_cubes.job import Job
 from gpu_cubes.problem import Box, Problem
 
 TICKS = 61
@@ -31,7 +31,7 @@ class GoldenCase:
 
 
 def golden_cases() -> list[GoldenCase]:
-    cases = json.loads(files("gpu_cubes.engine").joinpath("golden.json").read_text(encoding="utf-8"))
+    cases = json.loads(files("gpu_cubes.chains").joinpath("golden.json").read_text(encoding="utf-8"))
     return [
         GoldenCase(case["name"], Job.from_settings(case["job"]), np.array(case["rows"])) for case in cases
     ]

@@ -4,12 +4,12 @@ import secrets
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_cubes.algorithms import Algorithm, Recorded, built_in
+from gpu_cubes.chains.algorithms import Algorithm, Recorded, built_in
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.definition import MAX_STATE
 from gpu_cubes.heuristics.values import GREATEST_INT
-from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Box, Problem, Whole
+from gpu_cubes.text.numerals import integer
 
 RULES_VERSION = 1
 """Goes up whenever any trial's result changes for a given seed."""

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.machine.sitting import Sitting
 
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 20.0
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_cubes.algorithms import Algorithm, Recorded
+from gpu_cubes.chains.algorithms import Algorithm, Recorded
 
 TRIAL, EVALUATIONS, STEPS, AGE = range(4)
 """The rows of `counters`. AGE is the step of the cooling schedule; 0 means that a start is due."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Pool
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.results import EVALUATIONS
-from gpu_cubes.lanes import Lanes, Slice
+from gpu_cubes.chains.backend import Pool
+from gpu_cubes.chains.lanes import Lanes, Slice
+from gpu_cubes.chains.results import EVALUATIONS
+from gpu_cubes.machine.control import Control
 
 SLICE_SECONDS = 0.1
 """Short enough for Ctrl-C, progress and a display's watchdog; long enough to hide the cost of a launch."""

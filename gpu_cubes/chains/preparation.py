@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from gpu_cubes.algorithms import Algorithm, AnyAlgorithm, Recorded, make_algorithm
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.divisors import solutions_in_box
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.selection import Placement, local_backend
-from gpu_cubes.engine.workers import connect
+from gpu_cubes.chains.algorithms import Algorithm, AnyAlgorithm, Recorded, make_algorithm
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.backends.selection import local_backend
+from gpu_cubes.chains.job import checked_seed
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.job import checked_seed
+from gpu_cubes.exhaustive.divisors import solutions_in_box
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.workers import connect
 from gpu_cubes.problem import Problem, Whole
 from gpu_cubes.runs.file import StrPath
+from gpu_cubes.runs.session import Attempt
 from gpu_cubes.runs.writer import RunWriter
 
 
@@ -55,7 +56,9 @@ def is_hopeless(
 def chosen_backend(placement: Placement, control: Control) -> Iterator[Backend]:
     if placement.is_cluster:
         with connect(placement, control) as client:
-            from gpu_cubes.engine.cluster import ClusterBackend  # needs Dask, which `connect` has found
+            from gpu_cubes.chains.backends.cluster import (
+                ClusterBackend,  # needs Dask, which `connect` has found
+            )
 
             yield ClusterBackend(client, placement, control)
     else:

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.batch import Outcome
-from gpu_cubes.engine.control import Control, StoppedError
-from gpu_cubes.engine.journal import Journal
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.results import TRIAL, checked
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.batch import Outcome
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.journal import Journal
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.chains.results import TRIAL, checked
+from gpu_cubes.machine.control import Control, StoppedError
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.problem import Solution
 
 

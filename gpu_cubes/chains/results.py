@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import FINISHED_COLUMNS
 from gpu_cubes.errors import BackendFaultError
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import FINISHED_COLUMNS
 from gpu_cubes.problem import Problem, Solution
 
 COLUMNS = ("trial", "solved", "evaluations", "steps", "x", "y", "z")

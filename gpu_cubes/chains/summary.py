@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.sitting import Effort, Sitting
-from gpu_cubes.job import Job
-from gpu_cubes.notebook import facts_table
+from gpu_cubes.chains.algorithms import Algorithm
+from gpu_cubes.chains.job import Job
+from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import Problem
-from gpu_cubes.wording import duration, rate
+from gpu_cubes.text.notebook import facts_table
+from gpu_cubes.text.wording import duration, rate
 
 SOLUTIONS_SHOWN = 5
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from gpu_cubes.engine.results import EVALUATIONS, SOLVED, count_points
+from gpu_cubes.chains.results import EVALUATIONS, SOLVED, count_points
 from gpu_cubes.problem import Solution
 
 MAX_DISTINCT = 10_000

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpu_cubes.algorithms import ALGORITHMS
+from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import (
     INTERRUPTED,

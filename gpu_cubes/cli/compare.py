@@ -15,7 +15,7 @@ COLUMNS_SHOWN = 3
 
 
 def _print(result: "CompareResult") -> None:
-    from gpu_cubes.grid.plan import skipped_lines
+    from gpu_cubes.chains.grid.plan import skipped_lines
 
     if summary := result.summary:
         tables = []

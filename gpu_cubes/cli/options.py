@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import click
 
-from gpu_cubes.algorithms import ALGORITHMS, PSO, RSA, Algorithm, make_algorithm
+from gpu_cubes.chains.algorithms import ALGORITHMS, PSO, RSA, Algorithm, make_algorithm
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import shown
+from gpu_cubes.text.numerals import shown
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

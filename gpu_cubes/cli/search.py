@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpu_cubes.algorithms import Recorded
+from gpu_cubes.chains.algorithms import Recorded
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import (
     INTERRUPTED,
@@ -17,8 +17,8 @@ from gpu_cubes.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from gpu_cubes.api.result import ChainResult
     from gpu_cubes.api.search import SearchResult
+    from gpu_cubes.chains.summary import ChainResult
 
 
 def empty_box(result: "ChainResult") -> str:

@@ -15,12 +15,12 @@ from gpu_cubes.cli.terminal import (
     supervised,
 )
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import round_figure
+from gpu_cubes.text.numerals import round_figure
 
 if TYPE_CHECKING:
     from gpu_cubes.api.estimate import SolveEstimate
     from gpu_cubes.api.solve import SolveResult
-    from gpu_cubes.divisors.equation import Region
+    from gpu_cubes.exhaustive.divisors.equation import Region
     from gpu_cubes.problem import Solution
 
 
@@ -77,7 +77,7 @@ def report(result: "SolveResult", as_json: bool) -> int:
 
 
 def _report_estimate(estimate: "SolveEstimate", as_json: bool) -> int:
-    from gpu_cubes.divisors.equation import Region
+    from gpu_cubes.exhaustive.divisors.equation import Region
 
     if as_json:
         print_json(estimate.as_dict())

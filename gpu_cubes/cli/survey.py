@@ -14,8 +14,8 @@ from gpu_cubes.cli.terminal import (
     supervised,
     terminated_as_interrupt,
 )
-from gpu_cubes.numerals import round_figure
-from gpu_cubes.wording import command as command_line, duration, plural
+from gpu_cubes.text.numerals import round_figure
+from gpu_cubes.text.wording import command as command_line, duration, plural
 
 if TYPE_CHECKING:
     from gpu_cubes.api.survey import SurveyResult

@@ -14,12 +14,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpu_cubes.wording import command, duration as duration, figure as figure, plural as plural, rate as rate
+from gpu_cubes.text.wording import (
+    command,
+    duration as duration,
+    figure as figure,
+    plural as plural,
+    rate as rate,
+)
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from gpu_cubes.engine.control import Progress
+    from gpu_cubes.machine.control import Progress
 
 SUCCESS, NOTHING_FOUND, BAD_INPUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 130
 

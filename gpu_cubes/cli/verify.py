@@ -6,7 +6,7 @@ import click
 
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import NOTHING_FOUND, SUCCESS, print_json
-from gpu_cubes.numerals import digits
+from gpu_cubes.text.numerals import digits
 
 if TYPE_CHECKING:
     from gpu_cubes.api.verify import FaultyLine, Verification
@@ -35,7 +35,7 @@ def command(words: tuple[str, ...], file: str | None, k: str | None, as_json: bo
 
 def _read(words: tuple[str, ...]) -> list["Verification"]:
     from gpu_cubes.api.verify import Verification, verify
-    from gpu_cubes.equations import parse_equations
+    from gpu_cubes.inputs.equations.parsing import parse_equations
 
     text = " ".join(words)
     if len(words) == 4 and not re.search(r"[=:()\[\]]|[,;] ", text):
@@ -44,7 +44,7 @@ def _read(words: tuple[str, ...]) -> list["Verification"]:
 
 
 def _check_words(words: tuple[str, ...], as_json: bool) -> bool:
-    from gpu_cubes.equations import bullet_note
+    from gpu_cubes.inputs.equations.parsing import bullet_note
 
     results = _read(words)
     note = None if all(results) else bullet_note(" ".join(words))

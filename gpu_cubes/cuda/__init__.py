@@ -1,4 +1,4 @@
-"""Runs lanes on a CUDA card: the kernels' source, and the CuPy code that compiles and launches it.
+"""A CUDA card, the CuPy code that compiles for it, and every method's source in `kernels/`.
 
 Importing any of this is cheap. CuPy itself is imported only when a card is looked for.
 """

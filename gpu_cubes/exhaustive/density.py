@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from gpu_cubes.divisors.arithmetic import prime_factors, primes_up_to
+from gpu_cubes.exhaustive.arithmetic import prime_factors, primes_up_to
 
 AT_INFINITY = 2 / 3 * math.gamma(1 / 3) ** 2 / math.gamma(2 / 3) / 6
 

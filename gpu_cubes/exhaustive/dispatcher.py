@@ -6,20 +6,20 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, Generic
 
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.workers import Workers, remote_errors
-from gpu_cubes.pieces.method import Device, Piece, Scanner
+from gpu_cubes.exhaustive.method import Device, Piece, Scanner
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.workers import Workers, remote_errors
 from gpu_cubes.problem import Solution
 
 
 def _open_on_worker(scanner: Scanner[Any], placement: Placement) -> Device:
-    from gpu_cubes.engine.remote import own_placement
+    from gpu_cubes.chains.backends.remote import own_placement
 
     return scanner.open(own_placement(placement))
 
 
 def _scan_on_worker(scanner: Scanner[Piece], piece: Piece, placement: Placement) -> list[Solution] | None:
-    from gpu_cubes.engine.remote import own_placement
+    from gpu_cubes.chains.backends.remote import own_placement
 
     return scanner.scan(piece, own_placement(placement), bool)
 

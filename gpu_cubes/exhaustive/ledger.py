@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import Any, Generic
 
-from gpu_cubes.engine.journal import LONGEST_INTERVAL, SHORTEST_INTERVAL
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.pieces.method import Frontier
+from gpu_cubes.chains.journal import LONGEST_INTERVAL, SHORTEST_INTERVAL
+from gpu_cubes.exhaustive.method import Frontier
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath, checked_path, explained
 from gpu_cubes.runs.writer import RunWriter

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
 
-from gpu_cubes.engine.selection import Placement
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Solution
 
 Piece = TypeVar("Piece")

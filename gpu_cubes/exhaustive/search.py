@@ -6,16 +6,16 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Generic, Literal
 
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.engine.workers import open_workers
-from gpu_cubes.pieces.crew import Crew
-from gpu_cubes.pieces.method import Frontier, Piece, Plan, Scanner
-from gpu_cubes.pieces.sweep import sweep
+from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.ledger import BaseLedger
+from gpu_cubes.exhaustive.method import Frontier, Piece, Plan, Scanner
+from gpu_cubes.exhaustive.sweep import sweep
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.sitting import Sitting
+from gpu_cubes.machine.workers import open_workers
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.ledger import BaseLedger
+from gpu_cubes.runs.session import Attempt
 
 Status = Literal["complete", "first", "interrupted", "time_limit"]
 

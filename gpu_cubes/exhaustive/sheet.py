@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from gpu_cubes.chains.storage.sheet import provenance
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import Header
 from gpu_cubes.runs.sheets.sheet import Kind, Sheet
-from gpu_cubes.runs.sheets.trials import provenance
 
 _COLUMNS: dict[str, Kind] = {"k": "int64", "x": "string", "y": "string", "z": "string"}
 

@@ -10,10 +10,10 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future, wait
 from typing import Generic
 
-from gpu_cubes.engine.control import POLL_SECONDS, Control, StoppedError
 from gpu_cubes.errors import BackendFaultError
-from gpu_cubes.pieces.crew import Crew
-from gpu_cubes.pieces.method import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.method import Frontier, Piece, Plan
+from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
 from gpu_cubes.problem import Solution
 
 _PIECES_A_SLOT = 4  # in flight, so that one slow piece leaves no worker idle

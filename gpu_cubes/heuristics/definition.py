@@ -18,7 +18,7 @@ from gpu_cubes.heuristics.values import (
     lift,
     recording,
 )
-from gpu_cubes.numerals import integer, plain_minus, shown
+from gpu_cubes.text.numerals import integer, plain_minus, shown
 
 MAX_STATE = 128
 

@@ -7,7 +7,7 @@ from types import ModuleType
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.blame import blamed
 from gpu_cubes.heuristics.definition import Heuristic
-from gpu_cubes.text_files import text_lines
+from gpu_cubes.text.decoding import text_lines
 
 
 def names_a_file(name: str) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 X, Y, ENERGY, RESTART, STATE = 0, 1, 2, 7, 8
-"""Rows of a lane's words. RESTART is OWN_WORDS of gpu_cubes/lanes.py, and STATE is the first of many."""
+"""Rows of a lane's words. RESTART is OWN_WORDS of chains/lanes.py, and STATE is the first of many."""
 
 Language = Literal["numpy", "numba", "cuda"]
 

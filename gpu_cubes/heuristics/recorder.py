@@ -14,7 +14,7 @@ from gpu_cubes.heuristics.blame import blamed
 from gpu_cubes.heuristics.definition import MAX_STATE, Chain, Heuristic, Layout, layout_of, parameter_kinds
 from gpu_cubes.heuristics.program import ENERGY, RESTART, STATE, Program, Routine, X, Y
 from gpu_cubes.heuristics.values import Tape, Value, clip, emit, from_word, lift, recording, to_word
-from gpu_cubes.numerals import shown
+from gpu_cubes.text.numerals import shown
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from typing import Any, NoReturn, TypeAlias
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.program import DRAWS, Instruction
-from gpu_cubes.numerals import shown
+from gpu_cubes.text.numerals import shown
 
 Number: TypeAlias = "Value | float"
 

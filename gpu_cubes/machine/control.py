@@ -7,7 +7,7 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
-from gpu_cubes.numerals import positive_real
+from gpu_cubes.text.numerals import positive_real
 
 T = TypeVar("T")
 

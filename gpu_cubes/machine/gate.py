@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from gpu_cubes.engine.selection import Placement, card_or_none
+from gpu_cubes.machine.placement import Placement, card_or_none
 
 if TYPE_CHECKING:
     from gpu_cubes.cuda.card import Card

@@ -1,25 +1,20 @@
-"""Where to compute: the caller's choices, checked, and the back end that they come to."""
+"""Where to compute: the caller's choices, checked, and whether they come to a card."""
 
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeVar
 
 from gpu_cubes.cuda.installation import gist, has_cupy
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.hardware import usable_threads
-from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
-from gpu_cubes.numerals import integer, shown
+from gpu_cubes.errors import GpuCubesError, InputError
 from gpu_cubes.problem import Whole
+from gpu_cubes.text.numerals import integer, shown
 
 T = TypeVar("T")
 
 BACKENDS = ("auto", "cpu", "cuda", "reference")
 MAX_THREADS = 4096
 MAX_WORKERS = 512
-KNOWN_ANSWER = "rsa-R5"
-"""The golden case that a card must pass before it is used."""
 
 
 @dataclass(frozen=True)
@@ -63,28 +58,6 @@ class Placement:
         return self.all_devices or self.scheduler is not None or self.workers is not None
 
 
-def _cpu_backend(threads: int) -> Backend:
-    from gpu_cubes.engine.cpu import CpuBackend
-
-    return CpuBackend(threads)
-
-
-def _cuda_backend(device: int, threads: int) -> Backend:
-    """The card, once it has given a known answer."""
-    from gpu_cubes.cuda.card import REPORT, open_card
-    from gpu_cubes.engine.cuda import BareCard, CudaBackend
-    from gpu_cubes.engine.golden import golden_cases
-    from gpu_cubes.engine.handover import Handover
-
-    card = open_card(device)
-    known = next(case for case in golden_cases() if case.name == KNOWN_ANSWER)
-    if not known.passes_on(BareCard(card)):
-        raise BackendUnavailableError(
-            f"card {device} ({card.info.name}) failed a known-answer check; {REPORT}"
-        )
-    return CudaBackend(card, Handover(partial(_cpu_backend, threads), threads))
-
-
 def card_count() -> int:
     """How many CUDA cards there are. With none, the error says why."""
     from gpu_cubes.cuda.card import list_cards
@@ -103,15 +76,3 @@ def card_or_none(placement: Placement, start: Callable[[], T]) -> T | None:
             reason = error if isinstance(error, GpuCubesError) else f"CUDA failed ({gist(error)})"
             logging.getLogger("gpu_cubes").warning("Using the CPU: %s.", reason)
     return None
-
-
-def local_backend(placement: Placement) -> Backend:
-    """The back end to use in this process. Each is imported only if chosen."""
-    if placement.backend == "reference":
-        from gpu_cubes.engine.reference import ReferenceBackend
-
-        return ReferenceBackend()
-    threads = placement.threads or usable_threads()
-    return card_or_none(placement, lambda: _cuda_backend(placement.device or 0, threads)) or _cpu_backend(
-        threads
-    )

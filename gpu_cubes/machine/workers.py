@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from gpu_cubes.engine.control import POLL_SECONDS, Control, StoppedError
-from gpu_cubes.engine.hardware import processor_name, usable_threads
-from gpu_cubes.engine.selection import Placement
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
-from gpu_cubes.numerals import shown
+from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
+from gpu_cubes.machine.hardware import processor_name, usable_threads
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.text.numerals import shown
 
 CONNECT_SECONDS = 4
 _LOST = "the connection to the Dask scheduler was lost"
@@ -52,7 +52,7 @@ async def _dismiss_workers(cluster: Any) -> None:
 
 def _start_local_cluster(placement: Placement, stack: ExitStack) -> Any:
     if placement.all_devices:
-        from gpu_cubes.engine.selection import card_count
+        from gpu_cubes.machine.placement import card_count
 
         count = card_count()
     else:

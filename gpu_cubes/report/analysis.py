@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from gpu_cubes import stats
-from gpu_cubes.algorithms import Algorithm
+from gpu_cubes.chains.algorithms import Algorithm
 from gpu_cubes.problem import Box, Problem, Solution
 from gpu_cubes.report.text import number
 from gpu_cubes.stats import Estimate, Sample, TooFewError

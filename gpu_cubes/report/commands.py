@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from gpu_cubes.algorithms import Recorded
-from gpu_cubes.grid.lists import as_text, stretches
-from gpu_cubes.grid.plan import Plan, own_values
+from gpu_cubes.chains.algorithms import Recorded
+from gpu_cubes.chains.grid.lists import as_text, stretches
+from gpu_cubes.chains.grid.plan import Plan, own_values
 from gpu_cubes.problem import Box
 from gpu_cubes.report.analysis import Provenance
-from gpu_cubes.wording import command as command
+from gpu_cubes.text.wording import command as command
 
 
 def _box_flags(boxes: Sequence[Box]) -> list[str]:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.notebook import facts_table, rows_table
-from gpu_cubes.numerals import shown
 from gpu_cubes.report.analysis import Statistics
 from gpu_cubes.report.findings import Finding, findings
 from gpu_cubes.report.formats import FORMATS, Table
 from gpu_cubes.report.record import plain, record
 from gpu_cubes.report.replication import PaperCheck, paper_findings, paper_tables
 from gpu_cubes.report.tables import tables
+from gpu_cubes.text.notebook import facts_table, rows_table
+from gpu_cubes.text.numerals import shown
 
 PAGE_SUFFIXES = ("html", "htm")
 FIGURE_FORMATS = ("png", "pdf")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.runs import is_run_file
+from gpu_cubes.runs.file import is_run_file
 
 
 def check_file(path: Path, suffixes: Collection[str] = (), inputs: Sequence[Path] = ()) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_cubes.algorithms import ALGORITHMS
+from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.report import paper
 from gpu_cubes.report.analysis import FAMILIES, RunAnalysis
 from gpu_cubes.report.findings import Finding

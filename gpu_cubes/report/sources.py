@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_cubes.engine.results import EVALUATIONS, SOLVED, TRIAL, count_points
+from gpu_cubes.chains.results import EVALUATIONS, SOLVED, TRIAL, count_points
+from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.run import Run
+from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings.samples import Timings
 from gpu_cubes.problem import Solution
 from gpu_cubes.report.analysis import Provenance, Source
 from gpu_cubes.report.text import printable
-from gpu_cubes.runs import Run
-from gpu_cubes.runs.opening import open_run
-from gpu_cubes.runs.stream import RunStream
-from gpu_cubes.runs.timings import Timings
 from gpu_cubes.stats import Sample
 from gpu_cubes.stats.binning import EXACT_BELOW, Collector
 

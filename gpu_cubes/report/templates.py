@@ -5,9 +5,9 @@ from typing import Any
 
 import jinja2
 
-from gpu_cubes import wording
 from gpu_cubes._version import __version__
 from gpu_cubes.report import text
+from gpu_cubes.text import wording
 
 
 def render(template: str, **values: Any) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from gpu_cubes.stats import Estimate, Interval
-from gpu_cubes.wording import duration as duration
+from gpu_cubes.text.wording import duration as duration
 
 MISSING = "n/a"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

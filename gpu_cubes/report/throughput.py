@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gpu_cubes.algorithms import ALGORITHMS
-from gpu_cubes.engine.benchmark import Measurement
+from gpu_cubes.chains.algorithms import ALGORITHMS
+from gpu_cubes.chains.benchmark import Measurement
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import output
 from gpu_cubes.report.drawing import IMAGE_FORMATS, MARKERS, Plot, finish, line_styles

@@ -1,6 +1,4 @@
-"""Run files, and timings from elsewhere."""
+"""Run files: one SQLite file that holds a run's settings, sittings and results, safe from crashes.
 
-from gpu_cubes.runs.file import is_run_file
-from gpu_cubes.runs.table import Run
-
-__all__ = ["Run", "is_run_file"]
+Nothing here knows a method. `kinds` is the table that says whose code stores, exports and resumes each run.
+"""

@@ -17,12 +17,13 @@ from urllib.parse import quote
 
 import numpy as np
 
-from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.sitting import Sitting
+from gpu_cubes.chains.algorithms import Algorithm
+from gpu_cubes.chains.lanes import Lanes, word_count
+from gpu_cubes.chains.storage import blocks, trial_table
 from gpu_cubes.errors import InputError, RunFileError
-from gpu_cubes.lanes import Lanes, word_count
+from gpu_cubes.exhaustive.lattice import solution_table
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs import blocks, solution_table, trial_table
 from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, PACKED_FORMAT
 
 StrPath = str | os.PathLike[str]

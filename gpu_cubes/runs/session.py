@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from gpu_cubes.engine.control import Halt, StoppedError
-from gpu_cubes.engine.sitting import Sitting
+from gpu_cubes.machine.control import Halt, StoppedError
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.writer import RunWriter
 

@@ -11,11 +11,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpu_cubes.engine.sitting import Sitting
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.storage import blocks, trial_table
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.exhaustive.lattice import solution_table
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs import blocks, schema, solution_table, trial_table
+from gpu_cubes.runs import schema
 from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
 
 BRIEF_WAIT_SECONDS = 0.05

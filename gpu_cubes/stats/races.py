@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gpu_cubes.numerals import integer
 from gpu_cubes.stats.models import log_interval
 from gpu_cubes.stats.sample import Z95, Costs, Estimate, Floats, Survival, TooFewError, as_sample
+from gpu_cubes.text.numerals import integer
 
 SOLVED_PER_CHAIN = 25
 """A race of n chains is decided by the fastest 1/n of the trials. This many must lie there."""

@@ -54,7 +54,7 @@ def test_a_run_moves_between_a_cluster_and_one_machine(client, tmp_path):
 
 
 def test_a_worker_has_its_next_task_before_it_ends_one(client, monkeypatch):
-    from gpu_cubes.engine.cluster import ClusterPool
+    from gpu_cubes.chains.backends.cluster import ClusterPool
 
     launch, held = ClusterPool.launch, []
 
@@ -70,7 +70,7 @@ def test_a_worker_has_its_next_task_before_it_ends_one(client, monkeypatch):
 
 def test_a_worker_with_other_rules_is_refused(client, tmp_path):
     def shift_version(by):
-        from gpu_cubes import job
+        from gpu_cubes.chains import job
 
         job.RULES_VERSION += by
 

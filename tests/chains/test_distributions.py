@@ -1,15 +1,15 @@
 """Run lengths against those of the paper's own C, and random sampling against its exact law."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from gpu_cubes import SA, trials
+from tests.support import DATA
 
-PAPER = json.loads((Path(__file__).parent / "data" / "paper-runs.json").read_text())
+PAPER = json.loads((DATA / "paper-runs.json").read_text())
 LEVEL = 0.001
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from cpu_fallback.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K, energies
+from cpu_fallback.chains.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K, energies
 from gpu_cubes import InputError, energy
 
 LIMIT = 10**9

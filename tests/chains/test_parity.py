@@ -11,18 +11,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from cpu_fallback import lone
-from cpu_fallback.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K
-from cpu_fallback.rng import FINE_SPAN
+from cpu_fallback.chains import lone
+from cpu_fallback.chains.energy import MIDDLE_REACH, SHORT_REACH, SMALL_K
+from cpu_fallback.chains.rng import FINE_SPAN
 from cpu_fallback.simd import FEATURES, REGISTER_BITS
 from gpu_cubes import PSO, RSA, SA, Box, Problem, Random
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.golden import golden_cases
-from gpu_cubes.engine.reference import ReferenceBackend
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import AGE, EVALUATIONS, STEPS, Lanes
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.golden import golden_cases
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import AGE, EVALUATIONS, STEPS, Lanes
+from gpu_cubes.machine.control import Control
 from tests.cuda.jobs import LONE_CASES
 
 LIMIT = 10**9

@@ -9,8 +9,8 @@ from hypothesis import example, given, strategies as st
 from scipy import stats
 
 from gpu_cubes import Box
-from gpu_cubes.reference import annealing, rng
-from gpu_cubes.reference.arithmetic import fma
+from gpu_cubes.chains.reference import annealing, rng
+from gpu_cubes.chains.reference.arithmetic import fma
 
 
 def streams(count, seed=7):

@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 
 import gpu_cubes
 from gpu_cubes import PSO, RSA, BackendFaultError, Box, Solution, search, trials
-from gpu_cubes.engine.cpu import CpuPool
+from gpu_cubes.chains.backends.cpu import CpuPool
 from tests.support import columns, stop_when
 
 NAMES = ["sa", "rsa", "pso", "random"]

@@ -117,7 +117,9 @@ BAD_INPUT = {
 @pytest.mark.parametrize("line", BAD_INPUT)
 def test_bad_input_gets_one_line(capsys, monkeypatch, tmp_path, line):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "gpu_cubes.engine.cpu", None)  # so it is refused before any kernel
+    monkeypatch.setitem(
+        sys.modules, "gpu_cubes.chains.backends.cpu", None
+    )  # so it is refused before any kernel
     code, output, errors = invoke(capsys, *line.split())
     assert (code, output, errors.count("\n")) == (2, "", 1)
     assert BAD_INPUT[line] in errors

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import cpu_fallback
+from cpu_fallback.chains.lanes import Work, make_job
 from cpu_fallback.jit import assembly, kernel
-from cpu_fallback.lanes import Work, make_job
 from cpu_fallback.simd import BROAD, FEATURES, REGISTER_BITS
 from gpu_cubes import PSO, RSA, Random
 
@@ -21,7 +21,7 @@ from gpu_cubes import PSO, RSA, Random
 @pytest.mark.skipif(not {"avx2", "fma"} <= FEATURES, reason="reads x86 assembly with AVX2 and FMA")
 @pytest.mark.parametrize(("algorithm", "reach"), [(RSA(), 10**5), (PSO(), 10**9), (Random(), 10**5)], ids=str)
 def test_kernels_stay_vectorised(algorithm, reach):
-    kernels = import_module(f"cpu_fallback.{algorithm.family}")
+    kernels = import_module(f"cpu_fallback.chains.{algorithm.family}")
     job = make_job(2, (-reach, 0), (0, reach), 0, 1, 1)
     work = Work(np.empty(0, np.int64), np.empty((0, 6), np.int64), np.empty(3, np.int64))
     lanes = np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0), np.uint32)

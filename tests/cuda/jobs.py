@@ -5,11 +5,11 @@ from contextlib import closing
 import numpy as np
 from hypothesis import strategies as st
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Random
-from gpu_cubes.cuda.source import kernels_of
-from gpu_cubes.engine.control import Control
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.chains.backends.cuda.variants import kernels_of
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.machine.control import Control
 from gpu_cubes.problem import MAX_COORDINATE, MAX_K, Box, Problem
 
 # Each stands at the far end of what its path may be given.

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from gpu_cubes.algorithms import PSO, RSA, Random
+from gpu_cubes.chains.algorithms import PSO, RSA, Random
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.divisors import known as divisors
-from gpu_cubes.divisors.cuda import CardScan
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.reference import ReferenceBackend
-from gpu_cubes.lattice.cuda import CardSearch
-from gpu_cubes.lattice.known import RECORDS
+from gpu_cubes.exhaustive.divisors import known as divisors
+from gpu_cubes.exhaustive.divisors.cuda import CardScan
+from gpu_cubes.exhaustive.lattice.cuda import CardSearch
+from gpu_cubes.exhaustive.lattice.known import RECORDS
 from tests.cuda.double import Machine
 from tests.cuda.jobs import CORNER, PROBLEMS, job_of
 

@@ -11,9 +11,10 @@ import pytest
 
 import gpu_cubes.cuda
 from bench.cuda_cost import CUPY_OPTIONS, LATENCY, LONE_DEPTH, Listing, build, opcode
-from gpu_cubes.algorithms import MAX_SWARM_SIZE, PSO, RSA, SA, Random
-from gpu_cubes.cuda.source import OPTIONS, kernels_of, variant_of
-from gpu_cubes.engine.golden import golden_cases
+from gpu_cubes.chains.algorithms import MAX_SWARM_SIZE, PSO, RSA, SA, Random
+from gpu_cubes.chains.backends.cuda.variants import kernels_of, variant_of
+from gpu_cubes.chains.golden import golden_cases
+from gpu_cubes.cuda.source import OPTIONS
 from tests.cuda.jobs import PROBLEMS, VARIANT_JOBS, job_of, variants_of
 from tests.cuda.toolchain import require_tools
 

@@ -10,16 +10,16 @@ from gpu_cubes import BackendUnavailableError, estimate_solve, resume, solve
 from gpu_cubes.api.known_answers import Place, divisors
 from gpu_cubes.cuda.card import open_card
 from gpu_cubes.cuda.source import OPTIONS
-from gpu_cubes.divisors import cuda
-from gpu_cubes.divisors.arithmetic import primes_up_to
-from gpu_cubes.divisors.card_tables import LARGEST_TRIED, MOST_NOTES
-from gpu_cubes.divisors.equation import MAX_D, largest_d
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.divisors.scan import cube_roots_modulo_each, scan
+from gpu_cubes.exhaustive.arithmetic import primes_up_to
+from gpu_cubes.exhaustive.divisors import cuda
+from gpu_cubes.exhaustive.divisors.card_tables import LARGEST_TRIED, MOST_NOTES
+from gpu_cubes.exhaustive.divisors.equation import MAX_D, largest_d
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.scan import cube_roots_modulo_each, scan
 from tests.cuda.test_compile import ARCHITECTURES
 from tests.cuda.toolchain import require_tools
-from tests.divisors.test_kernels import RECORDS
-from tests.divisors.test_solve import FIFTY_SEVEN
+from tests.exhaustive.divisors.test_kernels import RECORDS
+from tests.exhaustive.divisors.test_solve import FIFTY_SEVEN
 
 ON_ONE_CARD = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 
@@ -27,7 +27,7 @@ ON_ONE_CARD = settings(derandomize=True, deadline=None, suppress_health_check=li
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
 def test_it_compiles_and_is_all_integers(architecture):
     require_tools()
-    built = build(cuda.Kernel().source, architecture, OPTIONS)
+    built = build(cuda.KERNEL.source, architecture, OPTIONS)
     assert built.registers * cuda.BLOCK * cuda.BLOCKS_AT_ONCE <= 2**16
     assert ".f32" not in built.ptx and ".f64" not in built.ptx
 

@@ -9,9 +9,9 @@ import pytest
 import gpu_cubes
 from gpu_cubes.api import known_answers
 from gpu_cubes.api.known_answers import Place, cases_for
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.golden import golden_cases
 from gpu_cubes.cli import run
-from gpu_cubes.engine.golden import golden_cases
-from gpu_cubes.engine.reference import ReferenceBackend
 from tests.cuda.double import Machine
 
 CASES = {
@@ -91,7 +91,7 @@ def test_a_multiply_add_that_rounds_twice_is_caught(monkeypatch):
     assert failures("fma") == []
     monkeypatch.setattr("cpu_fallback.probes.fmas", rounding_twice)
     assert failures("fma") == ["fma-float32", "fma-float64"]
-    monkeypatch.setattr("gpu_cubes.reference.energy.fma", rounding_twice)
+    monkeypatch.setattr("gpu_cubes.chains.reference.energy.fma", rounding_twice)
     case = next(case for case in golden_cases() if case.name == "random-rounding")
     assert not case.passes_on(ReferenceBackend())
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.chains.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.backends.cuda.backend import CudaBackend
+from gpu_cubes.chains.backends.cuda.handover import Handover
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.control import Control, StoppedError
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.cuda import CudaBackend
-from gpu_cubes.engine.handover import Handover
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.machine.control import Control, StoppedError
 from tests.cuda.jobs import easy_job
 
 

@@ -6,14 +6,14 @@ from bench.cuda_cost import build
 from gpu_cubes import BackendUnavailableError, survey
 from gpu_cubes.cuda.card import open_card
 from gpu_cubes.cuda.source import OPTIONS
-from gpu_cubes.lattice import cuda
-from gpu_cubes.lattice.known import RECORDS
-from gpu_cubes.lattice.scan import on_cpu, scan_tiles
-from gpu_cubes.lattice.strips import strips
+from gpu_cubes.exhaustive.lattice import cuda
+from gpu_cubes.exhaustive.lattice.known import RECORDS
+from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
+from gpu_cubes.exhaustive.lattice.strips import strips
 from tests.cuda.test_compile import ARCHITECTURES
 from tests.cuda.toolchain import require_tools
-from tests.lattice.oracles import cell_around
-from tests.lattice.test_kernels import LARGE, dense_cell
+from tests.exhaustive.lattice.oracles import cell_around
+from tests.exhaustive.lattice.test_kernels import LARGE, dense_cell
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -43,7 +43,7 @@ def test_a_walk_flags_few_tiles_and_finds_what_the_cpu_does(card, height, ratio)
 
 def test_full_buffers_drop_nothing(card, monkeypatch):
     monkeypatch.setattr(cuda, "ROOM", 4)
-    monkeypatch.setattr("gpu_cubes.lattice.strips.Tolerances.flagged", 0.0)
+    monkeypatch.setattr("gpu_cubes.exhaustive.lattice.strips.Tolerances.flagged", 0.0)
     cell = dense_cell(10**12, "0.5", 15_000)
     found = scan_tiles(cell, cuda.CardSearch(card).search_strip)
     assert found == scan_tiles(cell, on_cpu) and len(found) > 4

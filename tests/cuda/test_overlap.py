@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from gpu_cubes.algorithms import SA
+from gpu_cubes.chains import batch
+from gpu_cubes.chains.algorithms import SA
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.journal import MemoryJournal
+from gpu_cubes.chains.tally import Tally
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.engine import batch
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.journal import MemoryJournal
-from gpu_cubes.engine.reference import ReferenceBackend
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.tally import Tally
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement
 from tests.cuda.jobs import easy_job
 
 
@@ -51,7 +51,7 @@ def test_the_next_slice_is_launched_before_the_last_ones_rows_are_checked(machin
 )
 def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, cards, devices):
     pytest.importorskip("distributed")
-    from gpu_cubes.engine import cluster, remote
+    from gpu_cubes.chains.backends import cluster, remote
 
     machine.architectures = machine.architectures[:cards]
     chosen, names = [], iter(range(len(devices)))

@@ -9,17 +9,17 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import gpu_cubes
-from gpu_cubes.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.chains.algorithms import PSO, RSA, SA, Random
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.golden import golden_cases
+from gpu_cubes.chains.lanes import AGE, EVALUATIONS, STEPS, Lanes
+from gpu_cubes.chains.reference.lanes import take
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import golden_cases
-from gpu_cubes.engine.reference import ReferenceBackend
-from gpu_cubes.lanes import AGE, EVALUATIONS, STEPS, Lanes
+from gpu_cubes.machine.control import Control
 from gpu_cubes.problem import Box, Problem
-from gpu_cubes.reference.lanes import take
 from tests.cuda.jobs import (
     LONE_CASES,
     PROBLEMS,
@@ -192,8 +192,8 @@ def test_search_has_the_same_winners(card, algorithm):
 
 
 def test_a_race_leaves_its_lanes_on_the_card_until_it_may_be_over(machine, monkeypatch):
-    monkeypatch.setattr("gpu_cubes.engine.pacing.MAX_TICKS", 4)
-    monkeypatch.setattr("gpu_cubes.engine.journal.SHORTEST_INTERVAL", 1e9)
+    monkeypatch.setattr("gpu_cubes.chains.pacing.MAX_TICKS", 4)
+    monkeypatch.setattr("gpu_cubes.chains.journal.SHORTEST_INTERVAL", 1e9)
     options = {"range": "R5", "chains": 256, "seed": 1, "backend": "cuda"}
     gpu_cubes.search(114, max_evaluations=1, **options)  # which checks the kernels
     machine.downloaded_bytes, machine.launches = 0, []

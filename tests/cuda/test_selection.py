@@ -15,15 +15,16 @@ import numpy as np
 import pytest
 
 import gpu_cubes
-from gpu_cubes.algorithms import PSO, SA
+from gpu_cubes.chains.algorithms import PSO, SA
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.selection import local_backend
+from gpu_cubes.chains.golden import golden_cases
+from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.cli import run
 from gpu_cubes.cuda import card as card_module, installation
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import golden_cases
-from gpu_cubes.engine.selection import Placement, card_count, local_backend
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement, card_count
 from tests.cuda.double import CompileException, CUDADriverError, CUDARuntimeError, Machine
 from tests.cuda.jobs import easy_job
 from tests.cuda.toolchain import require_tools
@@ -226,7 +227,7 @@ def test_cupy_is_not_imported_without_a_driver():
     script = """
 import sys
 from gpu_cubes.cuda import installation
-from gpu_cubes.engine.selection import Placement, local_backend
+from gpu_cubes.machine.placement import Placement, local_backend
 installation.driver_version = lambda: None
 print(local_backend(Placement()).name, "cupy" in sys.modules)
 """

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpu_cubes.algorithms import PSO
-from gpu_cubes.cuda import pool
+from gpu_cubes.chains.algorithms import PSO
+from gpu_cubes.chains.backends.cuda import pool
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.golden import golden_cases
 from gpu_cubes.cuda.card import open_card
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.golden import golden_cases
-from gpu_cubes.engine.reference import ReferenceBackend
 from tests.cuda.jobs import PROBLEMS, job_of, state_after
 from tests.cuda.toolchain import require_tools
 

@@ -3,7 +3,7 @@ import math
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from gpu_cubes.divisors.arithmetic import cube_roots, floor_cbrt, prime_factors, primes_up_to
+from gpu_cubes.exhaustive.arithmetic import cube_roots, floor_cbrt, prime_factors, primes_up_to
 
 
 def test_primes_match_trial_division_and_known_counts():

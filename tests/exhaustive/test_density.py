@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from gpu_cubes import InputError, density, survey
-from gpu_cubes.lattice.density import _at_each_residue, rough_densities
+from gpu_cubes.exhaustive.density import _at_each_residue, rough_densities
 from gpu_cubes.report.survey.counts import count_solutions
-from tests.lattice.oracles import brute_force, inside
+from tests.exhaustive.lattice.oracles import brute_force, inside
 
 
 @pytest.mark.parametrize(

@@ -13,19 +13,20 @@ from scipy import stats
 
 from bench.cuda_cost import build
 from gpu_cubes import export, resume, trials
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.cuda.source import OPTIONS, variant_of
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.reference import ReferenceBackend
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.cuda.variants import variant_of
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.job import Job
+from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.job import Job
 from gpu_cubes.problem import Box, Problem
+from tests.chains.test_distributions import LEVEL, PAPER, ks_pvalue
 from tests.cuda.test_compile import INEXACT
 from tests.cuda.toolchain import require_tools
 from tests.support import KILL, columns, edit, spawn, wait_until
-from tests.test_distributions import LEVEL, PAPER, ks_pvalue
 
 pytestmark = pytest.mark.usefixtures("one_shape")
 

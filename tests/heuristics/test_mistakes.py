@@ -3,7 +3,7 @@
 import pytest
 
 from gpu_cubes import InputError, trials
-from gpu_cubes.algorithms import make_algorithm
+from gpu_cubes.chains.algorithms import make_algorithm
 from tests.support import invoke
 
 TEMPLATE = """import math, random

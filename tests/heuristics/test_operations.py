@@ -9,16 +9,16 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 from gpu_cubes import heuristics as h
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.cpu import CpuBackend
-from gpu_cubes.engine.cuda import BareCard
-from gpu_cubes.engine.reference import ReferenceBackend
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends.cpu import CpuBackend
+from gpu_cubes.chains.backends.cuda.backend import BareCard
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import AGE, OWN_WORDS, X, Y
+from gpu_cubes.chains.reference.lanes import take
 from gpu_cubes.heuristics.program import RESTART, STATE
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import AGE, OWN_WORDS, X, Y
+from gpu_cubes.machine.control import Control
 from gpu_cubes.problem import Box, Problem
-from gpu_cubes.reference.lanes import take
 from tests.heuristics.expressions import INPUTS, Expressions, flushed
 
 PROBLEM = Problem(114, Box((-900, 300), (-20, 7000)))

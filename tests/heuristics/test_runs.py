@@ -7,17 +7,18 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from bench.cuda_cost import build
-from cpu_fallback.heuristics import advance
+from cpu_fallback.chains.heuristics import advance
 from gpu_cubes import Heuristic, InputError, RunFileError, export, resume, search, trials
-from gpu_cubes.algorithms import make_algorithm
 from gpu_cubes.api.known_answers import Place, heuristics
-from gpu_cubes.cuda.source import OPTIONS, variant_of
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.golden import golden_cases, heuristic_case
-from gpu_cubes.engine.reference import ReferenceBackend
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends.cuda.variants import variant_of
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.golden import golden_cases, heuristic_case
+from gpu_cubes.chains.job import Job
+from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.heuristics import integer, random_point, restart_if, where
 from gpu_cubes.heuristics.program import SPELLINGS
-from gpu_cubes.job import Job
 from tests.cuda.test_compile import ARCHITECTURES, INEXACT
 from tests.cuda.toolchain import require_tools
 from tests.heuristics.test_examples import LATE_ACCEPTANCE

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 import gpu_cubes
 from gpu_cubes.errors import InputError
-from tests.report import test_timings
+from tests.inputs import test_timings
 
 read = test_timings.read
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings, strategies as st
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.runs import timings_table
-from gpu_cubes.runs.timings import read_timings
+from gpu_cubes.inputs.timings import table as timings_table
+from gpu_cubes.inputs.timings.samples import read_timings
 
 EXPORT = (
     "trial,solved,evaluations,steps,seconds,x,y,z\n"

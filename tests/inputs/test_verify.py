@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 
 from gpu_cubes import InputError, Solution, verify
 from gpu_cubes.api.verify import MAX_FAULTS_KEPT, verify_file
-from gpu_cubes.equations import parse_equations
+from gpu_cubes.inputs.equations.parsing import parse_equations
 from tests.support import COMMAND, invoke
 
 FORMS = [

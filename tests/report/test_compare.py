@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import gpu_cubes
-from gpu_cubes.api import batches
+from gpu_cubes.chains.grid import runner as batches
 from gpu_cubes.report import figures
 from gpu_cubes.report.compare import page
 from gpu_cubes.report.compare.scores import MULTIPLES

@@ -18,7 +18,7 @@ from gpu_cubes.cli.terminal import resume_hint
 from gpu_cubes.report.sources import from_file
 from gpu_cubes.runs.sheets.csv import csv_pieces
 from gpu_cubes.runs.sheets.sheet import Sheet
-from gpu_cubes.wording import command
+from gpu_cubes.text.wording import command
 from tests.support import DATA, columns, invoke
 
 pyarrow = pytest.importorskip("pyarrow")  # it has no wheel for Windows on ARM64

@@ -15,14 +15,14 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gpu_cubes import SA, BackendFaultError, Box, Problem, RunFileError, Solution, export, resume, trials
-from gpu_cubes.engine.packing import pack, unpack
-from gpu_cubes.engine.results import checked
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.engine.tally import Tally
-from gpu_cubes.job import Job
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.packing import pack, unpack
+from gpu_cubes.chains.results import checked
+from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.tally import Tally
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs import schema
 from gpu_cubes.runs.file import RunFile, sqlite_address
-from gpu_cubes.runs.opening import open_run
 from gpu_cubes.runs.writer import RunWriter
 from tests.support import (
     DATA,

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from gpu_cubes import RSA, RunFileError, export, resume, search, trials
-from gpu_cubes.engine import journal
+from gpu_cubes.chains import journal
 from gpu_cubes.runs import schema, writer
 from tests.support import (
     DATA,

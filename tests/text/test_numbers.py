@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from gpu_cubes import PSO, Box, InputError, Solution, verify
-from gpu_cubes.numerals import integer, positive_real
+from gpu_cubes.text.numerals import integer, positive_real
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32, int32, int64
 
-from cpu_fallback.heuristics.routines import Routine, run
+from cpu_fallback.chains.heuristics.routines import Routine, run
+from cpu_fallback.chains.lanes import (
+    AGE,
+    ENERGY,
+    EVALUATIONS,
+    OWN_WORDS,
+    STEPS,
+    Job,
+    Work,
+    add_to,
+    is_live,
+    refill,
+)
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.lanes import AGE, ENERGY, EVALUATIONS, OWN_WORDS, STEPS, Job, Work, add_to, is_live, refill
 from cpu_fallback.simd import BROAD, NARROW, Shape, align_stack, any_lane, full, load, store
 
 SHAPES = (NARROW, BROAD)

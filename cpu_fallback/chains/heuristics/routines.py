@@ -12,9 +12,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
-from cpu_fallback import energy, rng, simd
+from cpu_fallback import simd
+from cpu_fallback.chains import energy, rng
+from cpu_fallback.chains.lanes import STREAM, Job
 from cpu_fallback.jit import _EXACT
-from cpu_fallback.lanes import STREAM, Job
 from cpu_fallback.simd import Mask, Shape
 from cpu_fallback.vector import elementwise
 

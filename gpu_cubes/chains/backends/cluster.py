@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 from distributed import KilledWorker
 
-from gpu_cubes.engine import remote
-from gpu_cubes.engine.backend import RACE_CHAINS
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.pacing import SLICE_SECONDS
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.workers import on_each_worker, remote_errors, worker_threads
-from gpu_cubes.job import RULES_VERSION, Job
-from gpu_cubes.lanes import Lanes, Slice, no_results
+from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.backends import remote
+from gpu_cubes.chains.job import RULES_VERSION, Job
+from gpu_cubes.chains.lanes import Lanes, Slice, no_results
+from gpu_cubes.chains.pacing import SLICE_SECONDS
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.workers import on_each_worker, remote_errors, worker_threads
 
 TASK_SECONDS = 2.0
 ROSTER_SECONDS = 1.0

@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cpu_fallback import lone
-from cpu_fallback.lanes import HALTED, RECORDED, TAKEN, Work, make_job
+from cpu_fallback.chains import lone
+from cpu_fallback.chains.lanes import HALTED, RECORDED, TAKEN, Work, make_job
 from cpu_fallback.simd import NARROW, REGISTER_BITS
 from cpu_fallback.vector import Vector
-from gpu_cubes.engine.backend import RACE_CHAINS
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.hardware import processor_name
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import FINISHED_COLUMNS, Lanes, Slice
-from gpu_cubes.lone import can_run_alone, gains_alone
+from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.backends.lone import can_run_alone, gains_alone
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import FINISHED_COLUMNS, Lanes, Slice
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.hardware import processor_name
 
 TASKS_PER_THREAD = 4
 """With many groups, small tasks let a fast core take over from a slow one."""
@@ -35,7 +35,7 @@ class Kernel(NamedTuple):
 
 def kernels_of(job: Job) -> dict[str, Kernel]:
     """By name. The fewer chains one takes, the faster each of them runs, and the earlier it comes."""
-    family = import_module(f"cpu_fallback.{job.algorithm.family}")
+    family = import_module(f"cpu_fallback.chains.{job.algorithm.family}")
     kernels = {}
     if can_run_alone(job):
         kernels["lone"] = Kernel(lone.advance, lone.LONE, lone.CHAINS_PER_THREAD)
@@ -73,7 +73,7 @@ class CpuPool:
         self._job = make_job(
             job.problem.k, box.x, box.y, job.seed, job.max_evaluations, algorithm.evaluations_per_step
         )
-        self._rules = import_module(f"cpu_fallback.{algorithm.family}").make_rules(
+        self._rules = import_module(f"cpu_fallback.chains.{algorithm.family}").make_rules(
             self._job, **algorithm.rules
         )
         self._algorithm, self._control, self._threads = algorithm, control, threads

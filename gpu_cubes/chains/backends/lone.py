@@ -3,9 +3,9 @@
 No result depends on the choice. docs/performance.md says how it works.
 """
 
-from gpu_cubes.algorithms import RSA, SA
-from gpu_cubes.job import Job
-from gpu_cubes.reference.annealing import is_quick
+from gpu_cubes.chains.algorithms import RSA, SA
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.reference.annealing import is_quick
 
 SHORTEST_SLICE = 10_000
 """Fewer ticks take a millisecond anyway, which is not worth loading another kernel for."""

@@ -5,12 +5,12 @@ from importlib import import_module
 
 import numpy as np
 
-from gpu_cubes.engine.backend import RACE_CHAINS
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.hardware import processor_name
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes, Slice, no_results
-from gpu_cubes.reference.lanes import is_finished, record, take
+from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes, Slice, no_results
+from gpu_cubes.chains.reference.lanes import is_finished, record, take
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.hardware import processor_name
 
 POINTS_IN_FLIGHT = 8192
 
@@ -20,7 +20,7 @@ class ReferencePool:
         self.capacity = capacity
         self._job = job
         self._lanes = lanes.live()
-        self._tick = import_module(f"gpu_cubes.reference.{job.algorithm.family}").tick
+        self._tick = import_module(f"gpu_cubes.chains.reference.{job.algorithm.family}").tick
 
     def launch(self, queue: np.ndarray, ticks: int) -> None:
         self._queue, self._ticks = queue, ticks

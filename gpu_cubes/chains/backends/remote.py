@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from distributed import get_worker
 
-from gpu_cubes import job as rules
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.packing import pack, unpack
-from gpu_cubes.engine.selection import Placement, card_count, local_backend
+from gpu_cubes.chains import job as rules
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.backends.selection import local_backend
+from gpu_cubes.chains.lanes import Lanes, no_results
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.chains.packing import pack, unpack
 from gpu_cubes.errors import BackendUnavailableError
-from gpu_cubes.lanes import Lanes, no_results
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.placement import Placement, card_count
 
 WARMING_SLICES = 4
 

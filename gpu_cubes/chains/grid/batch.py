@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gpu_cubes.chains.job import Job, checked_seed
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.job import Job, checked_seed
 from gpu_cubes.problem import Whole
 from gpu_cubes.runs.file import RunFile
 

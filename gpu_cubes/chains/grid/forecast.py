@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.benchmark import UNSOLVED_K
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.grid.batch import Batch
-from gpu_cubes.grid.sharing import count_seats, cpu_backend
-from gpu_cubes.job import MAX_EVALUATIONS
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.benchmark import UNSOLVED_K
+from gpu_cubes.chains.grid.batch import Batch
+from gpu_cubes.chains.grid.sharing import count_seats, cpu_backend
+from gpu_cubes.chains.job import MAX_EVALUATIONS
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.problem import Problem
-from gpu_cubes.wording import duration, plural
+from gpu_cubes.text.wording import duration, plural
 
 DEAR = 10
 """The estimate's upper end: this many times the cost of random sampling."""

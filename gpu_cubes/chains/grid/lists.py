@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import integer, interval, shown
 from gpu_cubes.problem import MAX_K
+from gpu_cubes.text.numerals import integer, interval, shown
 
 MAX_ITEMS = 100_000
 """Only so that a vast range is refused before it is spelt out. The limit on runs is tighter."""

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpu_cubes.algorithms import Algorithm, Recorded, make_algorithm
+from gpu_cubes.chains.algorithms import Algorithm, Recorded, make_algorithm
+from gpu_cubes.chains.grid import lists
+from gpu_cubes.chains.grid.batch import Batch, toggle_seed
+from gpu_cubes.chains.job import MAX_EVALUATIONS, Job, default_budget
 from gpu_cubes.errors import InputError
-from gpu_cubes.grid import lists
-from gpu_cubes.grid.batch import Batch, toggle_seed
-from gpu_cubes.job import MAX_EVALUATIONS, Job, default_budget
-from gpu_cubes.numerals import integer, round_figure, shown
 from gpu_cubes.problem import Box, Ends, Problem, obstruction
-from gpu_cubes.wording import plural
+from gpu_cubes.text.numerals import integer, round_figure, shown
+from gpu_cubes.text.wording import plural
 
 MAX_RUNS = 10_000
 RUN_FILES = "k*_*_*.db"

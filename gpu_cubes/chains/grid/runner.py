@@ -7,21 +7,21 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import partial
 from queue import Empty, SimpleQueue
 
-from gpu_cubes.api.attempt import Attempt
-from gpu_cubes.api.preparation import chosen_backend, count_solutions
 from gpu_cubes.api.trials import Status, TrialsResult
-from gpu_cubes.engine.backend import Backend
-from gpu_cubes.engine.batch import pick_up, run_batch
-from gpu_cubes.engine.control import POLL_SECONDS, Control, Progress, StoppedError
-from gpu_cubes.engine.journal import LONGEST_INTERVAL
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.tally import Tally
-from gpu_cubes.grid.batch import Batch
-from gpu_cubes.grid.forecast import Forecast, forecast
-from gpu_cubes.grid.sharing import Machine, Seat, SharedControl
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.batch import pick_up, run_batch
+from gpu_cubes.chains.grid.batch import Batch
+from gpu_cubes.chains.grid.forecast import Forecast, forecast
+from gpu_cubes.chains.grid.sharing import Machine, Seat, SharedControl
+from gpu_cubes.chains.journal import LONGEST_INTERVAL
+from gpu_cubes.chains.preparation import chosen_backend, count_solutions
+from gpu_cubes.chains.storage.journal import FileJournal
+from gpu_cubes.chains.tally import Tally
+from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import text
-from gpu_cubes.runs.journal import FileJournal
+from gpu_cubes.runs.session import Attempt
 
 Watcher = Callable[[Batch, Progress], None]
 

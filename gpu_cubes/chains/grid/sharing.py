@@ -13,11 +13,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend, Pool
-from gpu_cubes.engine.control import Control, Progress
-from gpu_cubes.engine.results import EVALUATIONS
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes, Slice
+from gpu_cubes.chains.backend import Backend, Pool
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes, Slice
+from gpu_cubes.chains.results import EVALUATIONS
+from gpu_cubes.machine.control import Control, Progress
 
 T = TypeVar("T")
 
@@ -35,16 +35,16 @@ def count_seats(backend: Backend) -> int:
 
 
 def cpu_backend(threads: int) -> Backend:
-    from gpu_cubes.engine.cpu import CpuBackend
+    from gpu_cubes.chains.backends.cpu import CpuBackend
 
     return CpuBackend(threads)
 
 
 def _own_stream(backend: Backend) -> Backend:
     """The same card through a new thread and stream, so that its kernels run beside the others'."""
+    from gpu_cubes.chains.backends.cuda.backend import CudaBackend
+    from gpu_cubes.chains.backends.cuda.handover import Handover
     from gpu_cubes.cuda.card import Card
-    from gpu_cubes.engine.cuda import CudaBackend
-    from gpu_cubes.engine.handover import Handover
 
     assert isinstance(backend, CudaBackend)
     card = Card(backend.card.info)

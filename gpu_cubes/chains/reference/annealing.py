@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy import float32, int32, int64
 
-from gpu_cubes.algorithms import RSA, SA
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import AGE, EVALUATIONS, OWN_WORDS, STEPS, Lanes
+from gpu_cubes.chains.algorithms import RSA, SA
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import AGE, EVALUATIONS, OWN_WORDS, STEPS, Lanes
+from gpu_cubes.chains.reference.arithmetic import fma
+from gpu_cubes.chains.reference.energy import energy
+from gpu_cubes.chains.reference.lanes import is_inside, own_stream, position
+from gpu_cubes.chains.reference.rng import below, draw, is_fine, random_point
 from gpu_cubes.problem import Box
-from gpu_cubes.reference.arithmetic import fma
-from gpu_cubes.reference.energy import energy
-from gpu_cubes.reference.lanes import is_inside, own_stream, position
-from gpu_cubes.reference.rng import below, draw, is_fine, random_point
 
 PATIENCE = OWN_WORDS
 """The row that counts how many more steps without a change of energy bring a restart. SA ignores it."""

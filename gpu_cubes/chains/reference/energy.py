@@ -7,7 +7,7 @@ root - z = r / (root² + root·z + z²). The result is 0 exactly where r is.
 import numpy as np
 from numpy import float32, int32, int64
 
-from gpu_cubes.reference.arithmetic import fma, rint
+from gpu_cubes.chains.reference.arithmetic import fma, rint
 
 SMALL_K = 2**20
 """Up to here k cannot cancel against x³ + y³ unless both are exact in float32."""

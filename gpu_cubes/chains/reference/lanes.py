@@ -3,10 +3,10 @@
 import numpy as np
 from numpy import float32, int32
 
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import ENERGY, STEPS, STREAM, Lanes, X, Y
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import ENERGY, STEPS, STREAM, Lanes, X, Y
+from gpu_cubes.chains.reference.rng import STREAM_WORDS, seed_stream
 from gpu_cubes.problem import Box
-from gpu_cubes.reference.rng import STREAM_WORDS, seed_stream
 
 
 def position(lanes: Lanes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,10 +1,10 @@
 """Uniform sampling of the box."""
 
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import EVALUATIONS, STEPS, Lanes
-from gpu_cubes.reference.energy import energy
-from gpu_cubes.reference.lanes import own_stream, position
-from gpu_cubes.reference.rng import random_point
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import EVALUATIONS, STEPS, Lanes
+from gpu_cubes.chains.reference.energy import energy
+from gpu_cubes.chains.reference.lanes import own_stream, position
+from gpu_cubes.chains.reference.rng import random_point
 
 
 def tick(job: Job, lanes: Lanes) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy import float32, int32, int64
 
-from gpu_cubes.algorithms import PSO
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import EVALUATIONS, OWN_WORDS, STEPS, Lanes, X
-from gpu_cubes.reference.arithmetic import rint
-from gpu_cubes.reference.energy import energy
-from gpu_cubes.reference.lanes import is_inside, own_stream, position
-from gpu_cubes.reference.rng import STREAM_WORDS, random_point, seed_stream, uniform
+from gpu_cubes.chains.algorithms import PSO
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import EVALUATIONS, OWN_WORDS, STEPS, Lanes, X
+from gpu_cubes.chains.reference.arithmetic import rint
+from gpu_cubes.chains.reference.energy import energy
+from gpu_cubes.chains.reference.lanes import is_inside, own_stream, position
+from gpu_cubes.chains.reference.rng import STREAM_WORDS, random_point, seed_stream, uniform
 
 # X, Y and ENERGY hold the remembered best (the paper's "best swarm best"); the leader is this step's best.
 LEADER_X, LEADER_Y, CROWD, PARTICLES = range(OWN_WORDS, OWN_WORDS + 4)

@@ -13,8 +13,8 @@ from itertools import chain
 
 import numpy as np
 
-from gpu_cubes.engine.packing import pack, unpack
-from gpu_cubes.engine.results import COLUMNS, TRIAL, in_trial_order, joined, taken
+from gpu_cubes.chains.packing import pack, unpack
+from gpu_cubes.chains.results import COLUMNS, TRIAL, in_trial_order, joined, taken
 
 PAGE_BITS = 16
 

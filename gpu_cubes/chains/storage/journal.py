@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_cubes.engine.journal import Journal
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.engine.results import joined
-from gpu_cubes.engine.sitting import Sitting
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.journal import Journal
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.chains.results import joined
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs.writer import RunWriter
 
 PENDING_WHEN_PACKED = 2**17

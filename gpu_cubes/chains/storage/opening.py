@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from gpu_cubes.chains.storage.sheet import parquet_trials
+from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.runs.file import RunFile, is_run_file
 from gpu_cubes.runs.sheets.parquet import is_parquet
-from gpu_cubes.runs.sheets.trials import parquet_trials
-from gpu_cubes.runs.stream import RunStream
 
 
 def holds_run(path: Path) -> bool:

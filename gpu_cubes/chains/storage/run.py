@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.engine.results import COLUMNS, SOLVED, X, in_trial_order, joined
-from gpu_cubes.engine.sitting import Effort, Sitting
+from gpu_cubes.chains.algorithms import Algorithm
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.results import COLUMNS, SOLVED, X, in_trial_order, joined
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.job import Job
-from gpu_cubes.notebook import ROWS_SHOWN, rows_table
+from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import Problem
 from gpu_cubes.runs.file import Header, RunFile, explained
-from gpu_cubes.wording import plural
+from gpu_cubes.text.notebook import ROWS_SHOWN, rows_table
+from gpu_cubes.text.wording import plural
 
 if TYPE_CHECKING:
     import pandas
@@ -129,7 +129,7 @@ CSV_HEADER = "trial,solved,evaluations,steps,seconds,x,y,z\n"
 
 
 def read_run(file: RunFile) -> Run:
-    from gpu_cubes.runs.stream import RunStream  # which imports this module
+    from gpu_cubes.chains.storage.stream import RunStream  # which imports this module
 
     with file.frozen():
         return RunStream.from_file(file, file.header()).gathered()

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from gpu_cubes.engine.results import COLUMNS, EVALUATIONS, SOLVED, count_points
-from gpu_cubes.engine.sitting import Sitting
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.results import COLUMNS, EVALUATIONS, SOLVED, count_points
+from gpu_cubes.chains.storage.run import CHAIN_KINDS, requested_job
+from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.errors import InputError
-from gpu_cubes.job import Job
+from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs.file import Header
 from gpu_cubes.runs.sheets.parquet import explained, open_parquet
 from gpu_cubes.runs.sheets.sheet import Kind, Sheet
-from gpu_cubes.runs.stream import RunStream
-from gpu_cubes.runs.table import CHAIN_KINDS, requested_job
 
 _COLUMNS: dict[str, Kind] = {
     "trial": "int64",

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_cubes.engine.results import COLUMNS, TRIAL
-from gpu_cubes.engine.sitting import Effort, Sitting
-from gpu_cubes.job import Job
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.results import COLUMNS, TRIAL
+from gpu_cubes.chains.storage.run import Run, stored_job
+from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.runs.file import Header, RunFile
-from gpu_cubes.runs.table import Run, stored_job
 
 
 @dataclass(eq=False)

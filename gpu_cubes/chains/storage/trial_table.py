@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_cubes.engine.results import COLUMNS, TRIAL, in_trial_order
+from gpu_cubes.chains.results import COLUMNS, TRIAL, in_trial_order
 
 ROWS_A_READ = 2**16
 ROWS_A_STATEMENT = 128

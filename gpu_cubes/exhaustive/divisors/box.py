@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_cubes.divisors.arithmetic import cube_roots, exact_cbrt, floor_cbrt, primes_up_to
+from gpu_cubes.exhaustive.arithmetic import cube_roots, exact_cbrt, floor_cbrt, primes_up_to
 from gpu_cubes.problem import Box, Problem, Solution
 
 Integers = NDArray[np.int64]

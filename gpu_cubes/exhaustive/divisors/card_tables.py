@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_cubes.divisors.arithmetic import cube_roots, prime_factors, primes_up_to
-from gpu_cubes.divisors.equation import MAX_D
-from gpu_cubes.divisors.tables import insoluble_classes
+from gpu_cubes.exhaustive.arithmetic import cube_roots, prime_factors, primes_up_to
+from gpu_cubes.exhaustive.divisors.equation import MAX_D
+from gpu_cubes.exhaustive.divisors.tables import insoluble_classes
 
 LARGEST_TRIED = 61
 """Larger primes are sieved, unless they divide k."""

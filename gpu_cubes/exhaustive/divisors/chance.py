@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpu_cubes.divisors.equation import Region, largest_d
+from gpu_cubes.exhaustive.divisors.equation import Region, largest_d
 
 _POINTS = 20_000
 

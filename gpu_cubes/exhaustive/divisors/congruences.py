@@ -12,8 +12,8 @@ from cpu_fallback.divisors.masks import CENTRE, GROUP, MASK_PRIMES, MASK_STEPS, 
 from cpu_fallback.divisors.modular import Integers
 from cpu_fallback.divisors.progressions import BASE_WHEEL
 from cpu_fallback.divisors.vectors import BLOCK_BYTES
-from gpu_cubes.divisors.arithmetic import primes_up_to
-from gpu_cubes.divisors.equation import allowed
+from gpu_cubes.exhaustive.arithmetic import primes_up_to
+from gpu_cubes.exhaustive.divisors.equation import allowed
 
 # The primes from 5 go first to the wheel, then 16 to the sieve. Those above 100 make the last test.
 _SMALL_PRIMES = primes_up_to(100)[2:].tolist()

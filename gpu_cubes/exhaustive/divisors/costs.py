@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_cubes.divisors.arithmetic import cube_roots, exact_cbrt, prime_factors, primes_up_to
-from gpu_cubes.divisors.equation import RATIO, allowed
+from gpu_cubes.exhaustive.arithmetic import cube_roots, exact_cbrt, prime_factors, primes_up_to
+from gpu_cubes.exhaustive.divisors.equation import RATIO, allowed
 
 _FLOAT_STEP = 2.2
 _LAST_TEST = 40.0

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,14 +11,14 @@ from numpy import int32, int64, uint32, uint64
 from cpu_fallback.divisors.masks import MASK_PRIMES
 from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
-from gpu_cubes.cuda.source import kernel_text
-from gpu_cubes.divisors import congruences
-from gpu_cubes.divisors.card_tables import LARGEST_TRIED, MOST_NOTES, small_primes
-from gpu_cubes.divisors.costs import CARD_D_INSTRUCTIONS, Costs
-from gpu_cubes.divisors.equation import RATIO, least_minus_z, solutions_among, z_slack
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.divisors.primes import sorted_primes
-from gpu_cubes.divisors.scan import scan
+from gpu_cubes.cuda.source import KernelSource, source_of
+from gpu_cubes.exhaustive.divisors import congruences
+from gpu_cubes.exhaustive.divisors.card_tables import LARGEST_TRIED, MOST_NOTES, small_primes
+from gpu_cubes.exhaustive.divisors.costs import CARD_D_INSTRUCTIONS, Costs
+from gpu_cubes.exhaustive.divisors.equation import RATIO, least_minus_z, solutions_among, z_slack
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.primes import sorted_primes
+from gpu_cubes.exhaustive.divisors.scan import scan
 from gpu_cubes.problem import Solution
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
@@ -37,15 +36,15 @@ _CORE_D_A_SECOND = 1e7
 Candidates = list[tuple[int, int]]
 
 
-@dataclass(frozen=True)
-class Kernel:
-    @property
-    def source(self) -> str:
-        names = "FIRST_MASK_PRIMES", "SECOND_MASK_PRIMES", "CHECK_PRIMES"
-        lists = zip(names, (*MASK_PRIMES, congruences.CHECK_PRIMES), strict=True)
-        defined = "".join(f"#define {name} {', '.join(map(str, primes))}\n" for name, primes in lists)
-        parts = "stretch", "ring", "sieve", "roots", "squares", "stages"
-        return defined + "".join(kernel_text(f"divisors/{part}") for part in parts)
+def _kernel() -> KernelSource:
+    names = "FIRST_MASK_PRIMES", "SECOND_MASK_PRIMES", "CHECK_PRIMES"
+    lists = zip(names, (*MASK_PRIMES, congruences.CHECK_PRIMES), strict=True)
+    defined = "".join(f"#define {name} {', '.join(map(str, primes))}\n" for name, primes in lists)
+    parts = "stretch", "ring", "sieve", "roots", "squares", "stages"
+    return KernelSource(defined + source_of("divisors", *parts))
+
+
+KERNEL = _kernel()
 
 
 class _Tables(NamedTuple):
@@ -67,7 +66,7 @@ def _span_of_j(k: int, piece: Piece) -> tuple[int, int]:
 
 class CardScan:
     def __init__(self, card: Card) -> None:
-        self._card, self._kernel = card, card.kernel(Kernel())
+        self._card, self._kernel = card, card.kernel(KERNEL)
         self._rate = INSTRUCTIONS_A_SECOND * card.info.multiprocessors
         self._tables: _Tables | None = None
         self.hardware = str(card.info)

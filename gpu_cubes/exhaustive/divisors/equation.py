@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_cubes.divisors.arithmetic import floor_cbrt
+from gpu_cubes.exhaustive.arithmetic import floor_cbrt
 from gpu_cubes.problem import Solution
 
 MAX_BOUND = 10**21

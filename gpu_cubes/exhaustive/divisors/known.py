@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gpu_cubes.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.problem import Solution
 
 Scan = Callable[[int, Piece], list[Solution] | None]

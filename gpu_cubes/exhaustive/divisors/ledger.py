@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from gpu_cubes.divisors.plan import Frontier, Plan
-from gpu_cubes.divisors.smallest import SmallestPlan
-from gpu_cubes.divisors.sweep import belongs, whole
+from gpu_cubes.exhaustive.divisors.plan import Frontier, Plan
+from gpu_cubes.exhaustive.divisors.scanner import belongs, whole
+from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
+from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath
-from gpu_cubes.runs.ledger import BaseLedger, read_settings
 from gpu_cubes.runs.writer import RunWriter
 
 KIND = "solve"

@@ -10,9 +10,15 @@ import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from gpu_cubes.divisors.costs import MOST_CARD_STEPS, MOST_STEPS, STAGE_RATES, Costs, similar_windows
-from gpu_cubes.divisors.equation import Region, largest_d
-from gpu_cubes.pieces.method import PIECE_COST
+from gpu_cubes.exhaustive.divisors.costs import (
+    MOST_CARD_STEPS,
+    MOST_STEPS,
+    STAGE_RATES,
+    Costs,
+    similar_windows,
+)
+from gpu_cubes.exhaustive.divisors.equation import Region, largest_d
+from gpu_cubes.exhaustive.method import PIECE_COST
 
 _STAGE_GROWTH = 16
 _SHORTEST_SLICE = 2**15  # steps of d; in fewer, starting each progression would be most of the cost

@@ -10,7 +10,7 @@ from cpu_fallback.divisors import factoring, roots
 from cpu_fallback.divisors.factoring import Indices
 from cpu_fallback.divisors.modular import POWER, Integers
 from cpu_fallback.divisors.vectors import PADDING
-from gpu_cubes.divisors.arithmetic import primes_up_to
+from gpu_cubes.exhaustive.arithmetic import primes_up_to
 
 _CHUNK = 1 << 14  # primes sorted at a time, so that the batches stay in cache
 

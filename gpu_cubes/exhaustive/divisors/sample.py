@@ -4,7 +4,7 @@ import bisect
 import itertools
 from collections.abc import Iterator
 
-from gpu_cubes.divisors.plan import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.divisors.plan import Frontier, Piece, Plan
 
 _GOLDEN_STEP = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, wherever they stop
 

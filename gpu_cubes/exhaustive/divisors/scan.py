@@ -10,12 +10,12 @@ from cpu_fallback.divisors import masks, progressions, squares
 from cpu_fallback.divisors.factoring import Records
 from cpu_fallback.divisors.modular import Integers
 from cpu_fallback.divisors.progressions import BASE_WHEEL
-from gpu_cubes.divisors import congruences
-from gpu_cubes.divisors.costs import MOST_STEPS, cheapest_method
-from gpu_cubes.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.divisors.scratch import SCRATCH
-from gpu_cubes.divisors.stretch import cube_roots_modulo_each
+from gpu_cubes.exhaustive.divisors import congruences
+from gpu_cubes.exhaustive.divisors.costs import MOST_STEPS, cheapest_method
+from gpu_cubes.exhaustive.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.scratch import SCRATCH
+from gpu_cubes.exhaustive.divisors.stretch import cube_roots_modulo_each
 from gpu_cubes.problem import Solution
 
 _BATCH = 1 << 15

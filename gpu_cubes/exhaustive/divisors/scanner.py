@@ -4,35 +4,35 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gpu_cubes.divisors.equation import largest_d, solution_from
-from gpu_cubes.divisors.known import RECORDS, finds
-from gpu_cubes.divisors.plan import Frontier, Piece, Plan
-from gpu_cubes.divisors.small import is_small, scan_small
-from gpu_cubes.divisors.smallest import SmallestPlan
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.engine.workers import Workers
 from gpu_cubes.errors import BackendUnavailableError
-from gpu_cubes.pieces import sweep as pieces
-from gpu_cubes.pieces.cards import on_card
-from gpu_cubes.pieces.crew import Crew
-from gpu_cubes.pieces.method import Device
+from gpu_cubes.exhaustive import sweep as pieces
+from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.divisors.equation import largest_d, solution_from
+from gpu_cubes.exhaustive.divisors.known import RECORDS, finds
+from gpu_cubes.exhaustive.divisors.plan import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
+from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
+from gpu_cubes.exhaustive.method import Device
+from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.gate import on_card
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.workers import Workers
 from gpu_cubes.problem import Solution
 
 if TYPE_CHECKING:
     from gpu_cubes.cuda.card import Card
-    from gpu_cubes.divisors.cuda import CardScan
+    from gpu_cubes.exhaustive.divisors.cuda import CardScan
 
 
 def _scan(k: int, piece: Piece, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
-    from gpu_cubes.divisors.scan import scan  # a cluster's client never needs numba
+    from gpu_cubes.exhaustive.divisors.scan import scan  # a cluster's client never needs numba
 
     return scan(k, piece, stopped)
 
 
 def prepare() -> None:
     """Compile or load the kernels in this process."""
-    from gpu_cubes.divisors.scan import compile_kernels
+    from gpu_cubes.exhaustive.divisors.scan import compile_kernels
 
     compile_kernels()
 
@@ -53,7 +53,7 @@ def whole(plan: Plan) -> Piece:
 
 def checked_scan(card: "Card") -> "CardScan":
     from gpu_cubes.cuda.card import REPORT
-    from gpu_cubes.divisors.cuda import CardScan
+    from gpu_cubes.exhaustive.divisors.cuda import CardScan
 
     scanning = CardScan(card)
     if not all(finds(scanning.scan, record) for record in RECORDS[:2]):

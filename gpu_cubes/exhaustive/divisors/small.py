@@ -4,10 +4,16 @@ import math
 
 import numpy as np
 
-from gpu_cubes.divisors.arithmetic import floor_cbrt
-from gpu_cubes.divisors.box import MAX_SUM, Integers, cost_of_root_classes, progression_terms, root_classes
-from gpu_cubes.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
-from gpu_cubes.divisors.plan import Piece
+from gpu_cubes.exhaustive.arithmetic import floor_cbrt
+from gpu_cubes.exhaustive.divisors.box import (
+    MAX_SUM,
+    Integers,
+    cost_of_root_classes,
+    progression_terms,
+    root_classes,
+)
+from gpu_cubes.exhaustive.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
+from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.problem import Solution
 
 # Rough nanoseconds, as in `box`.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from gpu_cubes.divisors.equation import MAX_BOUND, Region
-from gpu_cubes.divisors.plan import Frontier, Plan
+from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, Region
+from gpu_cubes.exhaustive.divisors.plan import Frontier, Plan
 from gpu_cubes.problem import Solution
 
 FARTHEST = 38 * 10**16

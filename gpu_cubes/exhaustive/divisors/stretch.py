@@ -11,9 +11,9 @@ import numpy as np
 
 from cpu_fallback.divisors import buckets, factoring, modular, roots
 from cpu_fallback.divisors.factoring import Records
-from gpu_cubes.divisors.primes import sorted_primes
-from gpu_cubes.divisors.scratch import SCRATCH
-from gpu_cubes.divisors.tables import prime_powers
+from gpu_cubes.exhaustive.divisors.primes import sorted_primes
+from gpu_cubes.exhaustive.divisors.scratch import SCRATCH
+from gpu_cubes.exhaustive.divisors.tables import prime_powers
 
 _SEGMENT_BITS = 15
 _STRETCH = 1 << 23  # values of d, whose buckets take 50 MB

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from cpu_fallback.divisors import factoring
 from cpu_fallback.divisors.factoring import Records
 from cpu_fallback.divisors.modular import MAX_MODULUS, Integers
-from gpu_cubes.divisors.arithmetic import cube_roots, prime_factors, primes_up_to
-from gpu_cubes.divisors.equation import allowed
-from gpu_cubes.divisors.primes import cube_roots_of_powers
+from gpu_cubes.exhaustive.arithmetic import cube_roots, prime_factors, primes_up_to
+from gpu_cubes.exhaustive.divisors.equation import allowed
+from gpu_cubes.exhaustive.divisors.primes import cube_roots_of_powers
 
 
 class PrimePowers(NamedTuple):

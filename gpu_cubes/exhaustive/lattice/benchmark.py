@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
-from gpu_cubes.engine.control import Control, StoppedError
-from gpu_cubes.engine.hardware import usable_threads
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.scanner import SurveyScanner, tile_search
-from gpu_cubes.lattice.strips import STEP_COST, strips
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner, tile_search
+from gpu_cubes.exhaustive.lattice.strips import STEP_COST, strips
+from gpu_cubes.machine.control import Control, StoppedError
+from gpu_cubes.machine.hardware import usable_threads
+from gpu_cubes.machine.placement import Placement
 
 CELL = Cell((1, 999), (5 * 10**12, 10**14), (Fraction("0.4"), Fraction("0.5")))
 SECONDS = 0.1

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from gpu_cubes.divisors.equation import canonical
-from gpu_cubes.numerals import decimal_text, round_figure
+from gpu_cubes.exhaustive.divisors.equation import canonical
 from gpu_cubes.problem import Solution
+from gpu_cubes.text.numerals import decimal_text, round_figure
 
 MAX_HEIGHT = 10**21
 

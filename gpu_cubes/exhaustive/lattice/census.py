@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_cubes.divisors.arithmetic import floor_cbrt
+from gpu_cubes.exhaustive.arithmetic import floor_cbrt
 from gpu_cubes.problem import Solution
 
 MOST_TALLIED = 4 * 10**6

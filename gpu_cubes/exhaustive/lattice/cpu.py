@@ -4,8 +4,8 @@ import numpy as np
 
 from cpu_fallback.lattice.tiles import search_every_tile
 from cpu_fallback.lattice.walk import walk
-from gpu_cubes.lattice.outcome import Outcome, triples_from_words
-from gpu_cubes.lattice.strips import Strip
+from gpu_cubes.exhaustive.lattice.strip_result import Outcome, triples_from_words
+from gpu_cubes.exhaustive.lattice.strips import Strip
 
 
 def search_strip(strip: Strip) -> Outcome:

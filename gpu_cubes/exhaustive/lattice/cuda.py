@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
-from gpu_cubes.cuda.source import kernel_text
-from gpu_cubes.lattice.outcome import Outcome, triples_from_words
-from gpu_cubes.lattice.scan import on_cpu
-from gpu_cubes.lattice.strips import STEP_COST, Strip
+from gpu_cubes.cuda.source import KernelSource, source_of
+from gpu_cubes.exhaustive.lattice.scan import on_cpu
+from gpu_cubes.exhaustive.lattice.strip_result import Outcome, triples_from_words
+from gpu_cubes.exhaustive.lattice.strips import STEP_COST, Strip
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
 """As in frame.cu."""
@@ -28,16 +27,8 @@ ROOM = 2**18
 """The most rows that a buffer has."""
 
 
-@dataclass(frozen=True)
-class Kernel:
-    parts: tuple[str, ...]
-
-    @property
-    def source(self) -> str:
-        return "".join(kernel_text(f"lattice/{part}") for part in ("wide", "frame", "basis", *self.parts))
-
-
-WALK, SEARCH = Kernel(("lines", "walk")), Kernel(("tiles",))
+WALK = KernelSource(source_of("lattice", "wide", "frame", "basis", "lines", "walk"))
+SEARCH = KernelSource(source_of("lattice", "wide", "frame", "basis", "tiles"))
 
 
 class CardSearch:

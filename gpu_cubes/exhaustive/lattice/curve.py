@@ -5,7 +5,7 @@ Floats here are good to 10^-15, and each bound that completeness rests on is wid
 
 import math
 
-from gpu_cubes.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.cell import Cell
 
 MARGIN = 1 + 2.0**-20
 

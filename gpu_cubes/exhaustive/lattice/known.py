@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.scan import SearchStrip, scan_tiles
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.scan import SearchStrip, scan_tiles
 from gpu_cubes.problem import Solution
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.census import Census
-from gpu_cubes.lattice.plan import Frontier, Plan
-from gpu_cubes.numerals import decimal_text
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.census import Census
+from gpu_cubes.exhaustive.lattice.plan import Frontier, Plan
+from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath
-from gpu_cubes.runs.ledger import BaseLedger, read_settings
 from gpu_cubes.runs.writer import RunWriter
+from gpu_cubes.text.numerals import decimal_text
 
 KIND = "survey"
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpu_cubes.lattice.cell import Cell, Triple
+from gpu_cubes.exhaustive.lattice.cell import Cell, Triple
 
 PAIR_COST = 100.0
 _PAIRS_AT_ONCE = 2**16

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from gpu_cubes.divisors import plan as divisors
-from gpu_cubes.divisors.equation import MAX_D, Region, largest_d
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.curve import extent, lowest_tiled
-from gpu_cubes.lattice.pairs import PAIR_COST
-from gpu_cubes.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
-from gpu_cubes.lattice.volume import expected_solutions
-from gpu_cubes.pieces.method import PIECE_COST
+from gpu_cubes.exhaustive.divisors import plan as divisors
+from gpu_cubes.exhaustive.divisors.equation import MAX_D, Region, largest_d
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.curve import extent, lowest_tiled
+from gpu_cubes.exhaustive.lattice.pairs import PAIR_COST
+from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
+from gpu_cubes.exhaustive.lattice.volume import expected_solutions
+from gpu_cubes.exhaustive.method import PIECE_COST
 
 LOWEST_TILED = 1001
 """Brute force is done with these heights before the kernels have loaded."""

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from gpu_cubes.lattice.cell import Triple
-from gpu_cubes.lattice.outcome import Outcome
-from gpu_cubes.lattice.strips import RATIO_BITS, Strip
+from gpu_cubes.exhaustive.lattice.cell import Triple
+from gpu_cubes.exhaustive.lattice.strip_result import Outcome
+from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, Strip
 
 ONE = 2**256
 """The curve is held to 1/ONE, which is far inside the margin of any box."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from gpu_cubes.lattice import reference
-from gpu_cubes.lattice.cell import Cell, Triple
-from gpu_cubes.lattice.outcome import Outcome
-from gpu_cubes.lattice.strips import Strip, strips
+from gpu_cubes.exhaustive.lattice import reference
+from gpu_cubes.exhaustive.lattice.cell import Cell, Triple
+from gpu_cubes.exhaustive.lattice.strip_result import Outcome
+from gpu_cubes.exhaustive.lattice.strips import Strip, strips
 from gpu_cubes.problem import Solution
 
 SearchStrip = Callable[[Strip, Callable[[], bool]], Outcome]
@@ -13,7 +13,7 @@ SearchStrip = Callable[[Strip, Callable[[], bool]], Outcome]
 
 
 def on_cpu(strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
-    from gpu_cubes.lattice.cpu import search_strip  # a cluster's client never needs numba
+    from gpu_cubes.exhaustive.lattice.cpu import search_strip  # a cluster's client never needs numba
 
     return search_strip(strip)
 

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from gpu_cubes.divisors import sweep as divisors
-from gpu_cubes.engine.selection import Placement
 from gpu_cubes.errors import BackendUnavailableError
-from gpu_cubes.lattice import pairs, reference
-from gpu_cubes.lattice.cell import in_order
-from gpu_cubes.lattice.known import RECORDS
-from gpu_cubes.lattice.plan import Piece, is_tiled
-from gpu_cubes.lattice.scan import SearchStrip, on_cpu, scan_tiles
-from gpu_cubes.lattice.strips import strips
-from gpu_cubes.pieces.cards import on_card
-from gpu_cubes.pieces.method import Device
+from gpu_cubes.exhaustive.divisors import scanner as divisors
+from gpu_cubes.exhaustive.lattice import pairs, reference
+from gpu_cubes.exhaustive.lattice.cell import in_order
+from gpu_cubes.exhaustive.lattice.known import RECORDS
+from gpu_cubes.exhaustive.lattice.plan import Piece, is_tiled
+from gpu_cubes.exhaustive.lattice.scan import SearchStrip, on_cpu, scan_tiles
+from gpu_cubes.exhaustive.lattice.strips import strips
+from gpu_cubes.exhaustive.method import Device
+from gpu_cubes.machine.gate import on_card
+from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Solution
 
 if TYPE_CHECKING:
     from gpu_cubes.cuda.card import Card
-    from gpu_cubes.lattice.cuda import CardSearch
+    from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 
 REFERENCE_PACE = 1e-4
 
@@ -36,7 +36,7 @@ def prepare() -> None:
 
 def checked_search(card: "Card") -> "CardSearch":
     from gpu_cubes.cuda.card import REPORT
-    from gpu_cubes.lattice.cuda import CardSearch
+    from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 
     search = CardSearch(card)
     if not RECORDS[-1].passes_on(search.search_strip):

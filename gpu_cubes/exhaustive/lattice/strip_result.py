@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_cubes.lattice.cell import Triple
+from gpu_cubes.exhaustive.lattice.cell import Triple
 
 
 class Outcome(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.curve import MARGIN, bend, extent, k_reach, y_at
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.curve import MARGIN, bend, extent, k_reach, y_at
 
 RATIO_BITS = 88
 """As in the kernels: a tile's centre is a whole number of 2^-88."""

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpu_cubes.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.cell import Cell
 
 LAST_RATIO = Fraction(2 ** (-1 / 3))
 """Where |z| = |y| on the curve. Only solutions of low height lie beyond it."""

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from gpu_cubes.claims.markup import without_markup
-from gpu_cubes.claims.rows import DELIMITERS, bare_numbers, cells_of
-from gpu_cubes.equations import parse_equations
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import MAX_DIGITS, integer
+from gpu_cubes.inputs.equations.markup import without_markup
+from gpu_cubes.inputs.equations.parsing import parse_equations
+from gpu_cubes.inputs.equations.rows import DELIMITERS, bare_numbers, cells_of
+from gpu_cubes.text.numerals import MAX_DIGITS, integer
 
 MAX_LINE = 10 * MAX_DIGITS
 _SHORT_LINE = 4000  # int() takes quadratic time, and may refuse more digits than this

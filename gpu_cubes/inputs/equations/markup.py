@@ -3,7 +3,7 @@
 import html
 import re
 
-from gpu_cubes.numerals import plain_minus
+from gpu_cubes.text.numerals import plain_minus
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-")

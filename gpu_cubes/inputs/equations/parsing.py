@@ -3,12 +3,12 @@
 import re
 from contextlib import suppress
 
-from gpu_cubes.claims.markup import without_markup
-from gpu_cubes.claims.rows import bare_numbers
-from gpu_cubes.claims.sentences import Claim, claims_in
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import plain_minus, shown
+from gpu_cubes.inputs.equations.markup import without_markup
+from gpu_cubes.inputs.equations.rows import bare_numbers
+from gpu_cubes.inputs.equations.sentences import Claim, claims_in
 from gpu_cubes.problem import Solution
+from gpu_cubes.text.numerals import plain_minus, shown
 
 # Nearly every line of a long list is a bare row, or an equation as we print it.
 _WHOLE = r"(-?[0-9]{1,999})"

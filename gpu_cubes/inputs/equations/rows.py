@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import integer
+from gpu_cubes.text.numerals import integer
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
 

@@ -7,8 +7,8 @@ ignored, but never arithmetic: a line with a cube or an operator left over is no
 import re
 from typing import NamedTuple
 
-from gpu_cubes.numerals import integer
 from gpu_cubes.problem import Solution
+from gpu_cubes.text.numerals import integer
 
 Claim = tuple[int, Solution]
 

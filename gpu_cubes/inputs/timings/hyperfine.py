@@ -4,7 +4,7 @@ import json
 from typing import Any, NamedTuple
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import shown
+from gpu_cubes.text.numerals import shown
 
 TIMES, EXIT_CODES = "times", "exit_codes"
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import plain_minus, shown
+from gpu_cubes.text.numerals import plain_minus, shown
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import shown
-from gpu_cubes.runs.timings_table import column_name
+from gpu_cubes.inputs.timings.table import column_name
+from gpu_cubes.text.numerals import shown
 
 MOST_OUTCOMES = 8
 """A column with more different values than this is an outcome only if its name says so."""

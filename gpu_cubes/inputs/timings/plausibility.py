@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import plain_minus, shown
-from gpu_cubes.runs.timings_table import TextTable
+from gpu_cubes.inputs.timings.table import TextTable
+from gpu_cubes.text.numerals import plain_minus, shown
 
 _MESSAGE = re.compile(
     r"\b(?:exited|terminated|killed|aborted|failed|timed out|crashed|interrupted|segmentation fault"

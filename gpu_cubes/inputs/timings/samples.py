@@ -13,14 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import shown
+from gpu_cubes.inputs.timings import plausibility as doubts
+from gpu_cubes.inputs.timings.hyperfine import EXIT_CODES, TIMES, read_commands
+from gpu_cubes.inputs.timings.numbers import (
+    DECIMAL_MARKS,
+    decimal_mark,
+    is_number,
+    read_costs,
+    reads_only_with,
+)
+from gpu_cubes.inputs.timings.outcomes import MOST_OUTCOMES, Outcome, could_be_outcome, listed, unused_note
+from gpu_cubes.inputs.timings.table import TextTable, column_name, find_table, is_unnamed, read_lines
 from gpu_cubes.problem import MAX_K
-from gpu_cubes.runs import timings_doubts as doubts
-from gpu_cubes.runs.timings_hyperfine import EXIT_CODES, TIMES, read_commands
-from gpu_cubes.runs.timings_numbers import DECIMAL_MARKS, decimal_mark, is_number, read_costs, reads_only_with
-from gpu_cubes.runs.timings_outcomes import MOST_OUTCOMES, Outcome, could_be_outcome, listed, unused_note
-from gpu_cubes.runs.timings_table import TextTable, column_name, find_table, is_unnamed, read_lines
-from gpu_cubes.text_files import structured_format
+from gpu_cubes.text.decoding import structured_format
+from gpu_cubes.text.numerals import shown
 
 METRICS = ("evaluations", "seconds")
 MAX_ROWS = 5_000_000

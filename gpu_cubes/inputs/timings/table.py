@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.numerals import plain_minus, shown
-from gpu_cubes.runs.timings_numbers import is_number
-from gpu_cubes.text_files import text_lines
+from gpu_cubes.inputs.timings.numbers import is_number
+from gpu_cubes.text.decoding import text_lines
+from gpu_cubes.text.numerals import plain_minus, shown
 
 MAX_BYTES = 256 * 2**20
 _PROBE_LINES = 100

@@ -14,7 +14,7 @@ from gpu_cubes.report.compare.summary import DIGITS, Summary
 from gpu_cubes.report.document import FIGURE_FORMATS
 from gpu_cubes.report.formats import as_markdown, markdown_text
 from gpu_cubes.report.layout import FIGURES, REPORT, RUNS, TABLES
-from gpu_cubes.wording import plural
+from gpu_cubes.text.wording import plural
 
 COLUMNS = 16
 """The most k in one band of the picture."""

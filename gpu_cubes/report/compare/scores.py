@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_cubes.engine.results import EVALUATIONS, SOLVED
-from gpu_cubes.grid.batch import Batch
+from gpu_cubes.chains.grid.batch import Batch
+from gpu_cubes.chains.results import EVALUATIONS, SOLVED
 from gpu_cubes.problem import Box, Problem
 from gpu_cubes.runs.file import RunFile
 from gpu_cubes.stats import Estimate, Interval, across

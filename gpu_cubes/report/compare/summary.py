@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from gpu_cubes.grid.lists import stretches
+from gpu_cubes.chains.grid.lists import stretches
 from gpu_cubes.report.compare.scores import Ranking, Score, Standing, by_box, by_contender
 from gpu_cubes.report.findings import Finding
 from gpu_cubes.report.formats import Cell, Table
 from gpu_cubes.report.text import estimate, listed, number
 from gpu_cubes.stats.sample import MIN_SOLVED, Estimate
-from gpu_cubes.wording import plural
+from gpu_cubes.text.wording import plural
 
 DIGITS = 3
 NAMED = 4

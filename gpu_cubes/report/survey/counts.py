@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_cubes.lattice.cell import Cell
-from gpu_cubes.lattice.density import AT_INFINITY, rough_densities
-from gpu_cubes.lattice.volume import expected_solutions
+from gpu_cubes.exhaustive.density import AT_INFINITY, rough_densities
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.problem import Solution
 
 _SIZES_SAMPLED = 48

@@ -7,13 +7,13 @@ import math
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from gpu_cubes.lattice.plan import is_eligible
-from gpu_cubes.numerals import decimal_text, round_figure
+from gpu_cubes.exhaustive.lattice.plan import is_eligible
 from gpu_cubes.report import text
 from gpu_cubes.report.survey.counts import Counts, count_solutions
 from gpu_cubes.report.survey.figures import plots
 from gpu_cubes.report.templates import render, svg_source
-from gpu_cubes.wording import command
+from gpu_cubes.text.numerals import decimal_text, round_figure
+from gpu_cubes.text.wording import command
 
 if TYPE_CHECKING:
     from gpu_cubes.api.survey import SurveyResult

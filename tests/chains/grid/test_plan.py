@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 from gpu_cubes import RSA, Box, InputError, Problem
-from gpu_cubes.grid import lists
-from gpu_cubes.grid.plan import Plan, chosen_boxes
+from gpu_cubes.chains.grid import lists
+from gpu_cubes.chains.grid.plan import Plan, chosen_boxes
 from gpu_cubes.heuristics import Heuristic, random_point
 
 R2 = [Box.from_range("R2")]

@@ -7,14 +7,13 @@ from types import SimpleNamespace
 import pytest
 
 from gpu_cubes import BackendFaultError, Box, Problem, Random
-from gpu_cubes.algorithms import make_algorithm
-from gpu_cubes.api import batches as runner
-from gpu_cubes.api.batches import Batches
-from gpu_cubes.engine.control import Control, StoppedError
-from gpu_cubes.engine.selection import Placement
-from gpu_cubes.grid import sharing
-from gpu_cubes.grid.batch import Batch
-from gpu_cubes.job import Job
+from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.grid import runner as runner, sharing
+from gpu_cubes.chains.grid.batch import Batch
+from gpu_cubes.chains.grid.runner import Batches
+from gpu_cubes.chains.job import Job
+from gpu_cubes.machine.control import Control, StoppedError
+from gpu_cubes.machine.placement import Placement
 from tests.cuda.double import Machine
 from tests.cuda.toolchain import require_tools
 from tests.support import assert_is_uninterrupted_batch

@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import assume, given, settings, strategies as st
 
-from gpu_cubes.divisors import box as methods, solutions_in_box
+from gpu_cubes.exhaustive.divisors import box as methods, solutions_in_box
 from gpu_cubes.problem import MAX_COORDINATE, MAX_K, Box, Problem
 
 
@@ -88,7 +88,8 @@ def test_slow_or_huge_answers_are_declined(k, box):
 
 def test_nothing_is_compiled():
     script = (
-        "import sys; from gpu_cubes.divisors import solutions_in_box; from gpu_cubes.problem import *;"
+        "import sys; from gpu_cubes.exhaustive.divisors import solutions_in_box;"
+        "from gpu_cubes.problem import *;"
         "solutions_in_box(Problem(2, Box.from_range('R3'))); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -11,10 +11,10 @@ import pytest
 from gpu_cubes import Region, estimate_solve, survey
 from gpu_cubes.api import estimate
 from gpu_cubes.cli import run
-from gpu_cubes.divisors.chance import expected_over_density
-from gpu_cubes.divisors.plan import Plan
-from gpu_cubes.divisors.sample import Sample
-from gpu_cubes.lattice.density import rough_densities
+from gpu_cubes.exhaustive.density import rough_densities
+from gpu_cubes.exhaustive.divisors.chance import expected_over_density
+from gpu_cubes.exhaustive.divisors.plan import Plan
+from gpu_cubes.exhaustive.divisors.sample import Sample
 
 
 def test_a_tenfold_bound_adds_ln_10_and_windows_add_up():

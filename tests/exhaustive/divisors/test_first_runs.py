@@ -9,11 +9,11 @@ from numba import typeof
 from numba.extending import is_jitted
 
 from cpu_fallback.divisors import buckets, factoring, masks, modular, progressions, roots, squares
-from gpu_cubes.divisors.equation import largest_d
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.divisors.scan import compile_kernels, scan
-from gpu_cubes.divisors.small import is_small, scan_small
-from tests.divisors.oracles import brute_force, by_trial_division
+from gpu_cubes.exhaustive.divisors.equation import largest_d
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.scan import compile_kernels, scan
+from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
+from tests.exhaustive.divisors.oracles import brute_force, by_trial_division
 
 
 def whole(k, bound):
@@ -61,7 +61,9 @@ def test_what_is_small():
 
 
 def test_a_small_scan_loads_no_compiler():
-    script = "from gpu_cubes.divisors.small import *; import sys; scan_small(3, Piece((1, 9), (0, 99)))"
+    script = (
+        "from gpu_cubes.exhaustive.divisors.small import *; import sys; scan_small(3, Piece((1, 9), (0, 99)))"
+    )
     subprocess.run([sys.executable, "-c", f"{script}; assert 'numba' not in sys.modules"], check=True)
 
 

@@ -20,12 +20,12 @@ from cpu_fallback.divisors import (
     squares,
 )
 from cpu_fallback.divisors.vectors import PADDING
-from gpu_cubes.divisors import congruences, scan as scanning, stretch, tables
-from gpu_cubes.divisors.costs import Method
-from gpu_cubes.divisors.equation import MAX_D
-from gpu_cubes.divisors.plan import Piece
-from gpu_cubes.divisors.scan import cube_roots_modulo_each, scan
-from tests.divisors.oracles import by_trial_division, ordered
+from gpu_cubes.exhaustive.divisors import congruences, scan as scanning, stretch, tables
+from gpu_cubes.exhaustive.divisors.costs import Method
+from gpu_cubes.exhaustive.divisors.equation import MAX_D
+from gpu_cubes.exhaustive.divisors.plan import Piece
+from gpu_cubes.exhaustive.divisors.scan import cube_roots_modulo_each, scan
+from tests.exhaustive.divisors.oracles import by_trial_division, ordered
 
 RECORDS = [
     (30, (2220422932, -2218888517, -283059965)),
@@ -225,7 +225,7 @@ def test_a_generic_processor_gives_the_same_results():
     pieces = [(57, Piece((1, 50_000), (0, 10**6))), (57, Piece((1_270_000, 1_360_000), (0, 10**7)))]
     pieces.append((3, Piece((108398887211, 108398887211), (0, 10**18))))
     script = (
-        "from gpu_cubes.divisors.scan import *; from gpu_cubes.divisors.plan import *;"
+        "from gpu_cubes.exhaustive.divisors.scan import *; from gpu_cubes.exhaustive.divisors.plan import *;"
         f"print([scan(*each) for each in {pieces}])"
     )
     generic = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}

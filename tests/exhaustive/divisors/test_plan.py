@@ -5,10 +5,10 @@ from hypothesis import given, settings, strategies as st
 
 from cpu_fallback.divisors.progressions import BASE_WHEEL
 from cpu_fallback.divisors.squares import TOLERANCE
-from gpu_cubes.divisors import costs, plan as planning
-from gpu_cubes.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
-from gpu_cubes.divisors.plan import Frontier, Piece, Plan
-from gpu_cubes.divisors.scan import scan
+from gpu_cubes.exhaustive.divisors import costs, plan as planning
+from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
+from gpu_cubes.exhaustive.divisors.plan import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.divisors.scan import scan
 
 
 def holds(piece, d, z):

@@ -8,8 +8,8 @@ import pytest
 
 from gpu_cubes import RunFileError, export, resume, solve
 from gpu_cubes.cli import run
-from gpu_cubes.divisors import plan
-from tests.divisors.oracles import brute_force
+from gpu_cubes.exhaustive.divisors import plan
+from tests.exhaustive.divisors.oracles import brute_force
 
 # The smallest, from the list of Elsenhans and Jahnel (2007).
 FIFTY_ONE = (-796, 659, 602)

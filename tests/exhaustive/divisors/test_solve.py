@@ -9,8 +9,8 @@ from hypothesis import assume, given, settings, strategies as st
 
 from gpu_cubes import BackendFaultError, InputError, RunFileError, Solution, resume, solve
 from gpu_cubes.cli import run
-from gpu_cubes.divisors import plan, sweep
-from tests.divisors.oracles import brute_force, by_trial_division
+from gpu_cubes.exhaustive.divisors import plan, scanner as sweep
+from tests.exhaustive.divisors.oracles import brute_force, by_trial_division
 
 # From the list of Elsenhans and Jahnel (2007): all for k = 57 with |z| ≤ 10^6.
 FIFTY_SEVEN = [

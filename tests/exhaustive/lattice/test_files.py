@@ -3,20 +3,18 @@
 import sqlite3
 from contextlib import closing, suppress
 from functools import cache
-from pathlib import Path
 from shutil import copy
 
 import pytest
 
 from gpu_cubes import RunFileError, export, resume, solve, survey
-from gpu_cubes.lattice import plan
-from gpu_cubes.runs import solution_table
+from gpu_cubes.exhaustive.lattice import plan, solution_table
 from gpu_cubes.runs.file import RunFile
-from tests.lattice.oracles import inside
-from tests.support import invoke, spawn, stop_when, wait_until
+from tests.exhaustive.lattice.oracles import inside
+from tests.support import DATA, invoke, spawn, stop_when, wait_until
 
 ARGUMENTS = {"k": (-50, 200), "height": 10**6, "backend": "cpu"}
-FIXTURE = Path(__file__).parents[1] / "data" / "format-2-survey.db"
+FIXTURE = DATA / "format-2-survey.db"
 
 
 @cache

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gpu_cubes import Cell, Solution
-from gpu_cubes.lattice import reference
-from gpu_cubes.lattice.known import RECORDS
-from gpu_cubes.lattice.outcome import Outcome
-from gpu_cubes.lattice.scan import on_cpu, scan_tiles
-from gpu_cubes.lattice.strips import RATIO_BITS, strips
-from tests.lattice.oracles import TALL, cell_around
+from gpu_cubes.exhaustive.lattice import reference
+from gpu_cubes.exhaustive.lattice.known import RECORDS
+from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
+from gpu_cubes.exhaustive.lattice.strip_result import Outcome
+from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, strips
+from tests.exhaustive.lattice.oracles import TALL, cell_around
 
 LARGE = [known.solution for known in RECORDS] + TALL
 

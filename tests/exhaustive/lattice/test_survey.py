@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gpu_cubes import BackendFaultError, Cell, InputError, Solution, solve, survey
-from gpu_cubes.lattice import plan, scanner
-from gpu_cubes.lattice.known import RECORDS
-from gpu_cubes.lattice.volume import expected_solutions
-from tests.lattice.oracles import brute_force, inside
+from gpu_cubes.exhaustive.lattice import plan, scanner
+from gpu_cubes.exhaustive.lattice.known import RECORDS
+from gpu_cubes.exhaustive.lattice.volume import expected_solutions
+from tests.exhaustive.lattice.oracles import brute_force, inside
 from tests.support import invoke
 
 ratios = st.lists(st.fractions(0, 1, max_denominator=50), min_size=2, max_size=2, unique=True).map(sorted)

@@ -1,4 +1,4 @@
-"""The structs that kernels take by value. CuPy checks nothing, so each field's width is spelled out."""
+"""What the chains' kernels are told. CuPy checks nothing, so each field's width is spelled out."""
 
 import math
 from typing import Any
@@ -6,30 +6,15 @@ from typing import Any
 import numpy as np
 from numpy import float32, int32, int64, uint32, uint64
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm, Recorded
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import word_count
-from gpu_cubes.reference.energy import SMALL_K
-from gpu_cubes.reference.rng import is_fine
+from gpu_cubes.chains.algorithms import PSO, RSA, SA, Algorithm, Recorded
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import word_count
+from gpu_cubes.chains.reference.energy import SMALL_K
+from gpu_cubes.chains.reference.rng import is_fine
+from gpu_cubes.cuda.arguments import struct
 
 LOG2_BIAS = -128.5128579
 """As in annealing.cu. It is added here, so that the card needs no float64."""
-
-POINTER = np.dtype(uint64, metadata={"pointer": True})
-"""Marked, so that the tests can check what a kernel is pointed at."""
-
-
-def struct(*fields: Any, **last_fields: Any) -> np.ndarray:
-    """A C struct, as the one-element array that CuPy passes by value.
-
-    A field is a NumPy scalar, or a device array, which becomes a pointer and must outlive the kernel.
-    """
-    layout, values = [], []
-    for name, field in [*(("", field) for field in fields), *last_fields.items()]:
-        is_scalar = isinstance(field, np.generic)
-        layout.append((name, field.dtype if is_scalar else POINTER))
-        values.append(field if is_scalar else field.data.ptr)
-    return np.array([tuple(values)], np.dtype(layout, align=True))
 
 
 def job_argument(job: Job) -> np.ndarray:

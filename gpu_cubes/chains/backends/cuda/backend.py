@@ -5,19 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from gpu_cubes.chains.backend import Pool
+from gpu_cubes.chains.backends.cuda.handover import Handover, HandoverPool
+from gpu_cubes.chains.backends.cuda.pool import CudaPool
+from gpu_cubes.chains.backends.cuda.variants import Variant, kernels_of, resident_lanes, swarm_shape
+from gpu_cubes.chains.backends.lone import gains_alone
+from gpu_cubes.chains.backends.reference import ReferenceBackend
+from gpu_cubes.chains.batch import run_trials
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes
+from gpu_cubes.chains.pacing import MAX_TICKS
 from gpu_cubes.cuda.card import REPORT, Card
-from gpu_cubes.cuda.pool import CudaPool
-from gpu_cubes.cuda.source import Variant, kernels_of, resident_lanes, swarm_shape
-from gpu_cubes.engine.backend import Pool
-from gpu_cubes.engine.batch import run_trials
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.handover import Handover, HandoverPool
-from gpu_cubes.engine.pacing import MAX_TICKS
-from gpu_cubes.engine.reference import ReferenceBackend
 from gpu_cubes.errors import BackendFaultError
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes
-from gpu_cubes.lone import gains_alone
+from gpu_cubes.machine.control import Control
 
 CHECKED_POINTS, CHECKED_STEPS = 256, 8
 """How much of a job is repeated in NumPy: a few milliseconds' worth."""

@@ -11,11 +11,11 @@ from contextlib import closing
 
 import numpy as np
 
-from gpu_cubes.engine.backend import Backend, Pool
-from gpu_cubes.engine.control import Control
-from gpu_cubes.engine.pacing import Pacer
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import Lanes, Slice
+from gpu_cubes.chains.backend import Backend, Pool
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import Lanes, Slice
+from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.machine.control import Control
 
 CORE_CEILING = 1.5e9
 """Evaluations a second that no core reaches. While the card makes more, there is nothing to measure."""

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from gpu_cubes.algorithms import Algorithm
-from gpu_cubes.cuda.arguments import job_argument, rules_arguments, work_argument
+from gpu_cubes.chains.algorithms import Algorithm
+from gpu_cubes.chains.backends.cuda.arguments import job_argument, rules_arguments, work_argument
+from gpu_cubes.chains.backends.cuda.variants import LONE_CHAINS, Shape, kernels_of, resident_lanes, shape_of
+from gpu_cubes.chains.backends.lone import gains_alone
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import AGE, FINISHED_COLUMNS, Lanes, Slice, word_count
 from gpu_cubes.cuda.card import Card
-from gpu_cubes.cuda.source import LONE_CHAINS, Shape, kernels_of, resident_lanes, shape_of
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import AGE, FINISHED_COLUMNS, Lanes, Slice, word_count
-from gpu_cubes.lone import gains_alone
 
 TALLIES = 4
 """TAKEN, RECORDED, KEPT and KEPT_EVALUATIONS, as in lanes.cu."""

@@ -1,23 +1,18 @@
-"""Which variant of which kernel runs a job, the text and options that compile it, and its launch shape."""
+"""Which variant of which kernel runs a job, the text that compiles it, and its launch shape."""
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.resources import files
 
-from gpu_cubes.algorithms import PSO, RSA, SA, Algorithm, Recorded
+from gpu_cubes.chains.algorithms import PSO, RSA, SA, Algorithm, Recorded
+from gpu_cubes.chains.backends.lone import can_run_alone
+from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import word_count
+from gpu_cubes.chains.reference.annealing import is_quick
+from gpu_cubes.chains.reference.energy import SMALL_K
+from gpu_cubes.chains.reference.rng import is_fine
+from gpu_cubes.cuda.source import source_of
 from gpu_cubes.heuristics.program import Program, printed
-from gpu_cubes.job import Job
-from gpu_cubes.lanes import word_count
-from gpu_cubes.lone import can_run_alone
 from gpu_cubes.problem import Problem
-from gpu_cubes.reference.annealing import is_quick
-from gpu_cubes.reference.energy import SMALL_K
-from gpu_cubes.reference.rng import is_fine
-
-KERNEL = "advance"
-OPTIONS = ("--std=c++17", "--fmad=false")
-"""Left to itself NVRTC fuses a multiply with an add, which rounds once where the rules round twice."""
 
 WARP, BLOCK, RESIDENT_THREADS = 32, 128, 1024
 """As in lanes.cu."""
@@ -44,11 +39,10 @@ class Variant:
 
     @property
     def source(self) -> str:
-        """One text, because CuPy's cache would miss a change to an included file."""
-        switches = (f"#define {name} {value}\n" for name, value in self.switches)
-        shared = map(kernel_text, ("rng", "energy", "lanes", *_NEEDS.get(self.family, ())))
+        switches = "".join(f"#define {name} {value}\n" for name, value in self.switches)
+        shared = source_of("chains", "rng", "energy", "lanes", *_NEEDS.get(self.family, ()))
         routines = _routines(self.program) if self.program else ""
-        return "".join([*switches, *shared, routines, kernel_text(self.family)])
+        return switches + shared + routines + source_of("chains", self.family)
 
     def __str__(self) -> str:
         return " ".join([self.family, *(f"{name}={value}" for name, value in self.switches)])
@@ -69,12 +63,6 @@ class Shape:
 
     def blocks(self, lanes: int) -> int:
         return math.ceil(lanes * self.team / self.block)
-
-
-@cache
-def kernel_text(name: str) -> str:
-    path = files("gpu_cubes.cuda") / "kernels" / f"{name}.cu"
-    return f'#line 1 "{name}.cu"\n{path.read_text(encoding="ascii")}'
 
 
 def _routines(program: Program) -> str:

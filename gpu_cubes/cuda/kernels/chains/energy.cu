@@ -4,7 +4,7 @@
 // root - z = r / (root^2 + root z + z^2). ENERGY_PATH decides how cheaply r can be had, never its value.
 // Every float operation is correctly rounded, none is contracted, and no value is subnormal.
 
-// Each path also serves the problems of those before it. source.py holds their limits.
+// Each path also serves the problems of those before it. variants.py holds their limits.
 enum Path { SHORT_PATH, MIDDLE_PATH, LARGE_K_PATH, FAR_PATH };
 constexpr Path PATH = ENERGY_PATH;
 

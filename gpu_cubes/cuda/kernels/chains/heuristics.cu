@@ -1,6 +1,6 @@
 // The loop that every user's heuristic shares. A thread holds a chain, and each tick is one evaluation.
 //
-// source.py prints `start` and `step` before this file. They index `words` only by constants, so it stays in
+// variants.py prints `start` and `step` before this file. They index `words` only by constants, so it stays in
 // registers as far as they go.
 //
 // WORDS: the rows of a lane.

@@ -1,5 +1,5 @@
 // What the stages of the divisor method share: a stretch of consecutive d, the tables for k, and the buffers.
-// gpu_cubes/divisors/cuda.py fills these structs, and defines the lists of primes.
+// gpu_cubes/exhaustive/divisors/cuda.py fills these structs, and defines the lists of primes.
 
 #define INLINE __device__ __forceinline__
 #define OUTLINE __device__ __noinline__

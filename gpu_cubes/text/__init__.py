@@ -1,0 +1,1 @@
+"""Text in and out: numbers as people type them, files in any encoding, and shared wording."""
