@@ -9,7 +9,7 @@ from gpu_cubes.chains.backends.cuda.variants import WARP
 from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.cuda import LONGEST_LEG, WALK
-from gpu_cubes.exhaustive.lattice.plan import Plan
+from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
 from gpu_cubes.exhaustive.lattice.strips import WALKED_VOLUME, strips
 
 FLOAT64_CYCLES = 64
@@ -35,7 +35,7 @@ def rows_and_lines_of_a_warp() -> tuple[float, float]:
 
 
 def tiles_to(height: int) -> int:
-    plan = Plan(Cell((1, 999), (10**9, height), (Fraction(0), Fraction(1))))
+    plan = SurveyPlan(Cell((1, 999), (10**9, height), (Fraction(0), Fraction(1))))
     return sum(strip.tiles for piece, _ in plan.pieces(plan.start, 1e30) for strip in strips(piece.cell))
 
 

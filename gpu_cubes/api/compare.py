@@ -13,7 +13,7 @@ from gpu_cubes.chains.algorithms import AnyAlgorithm
 from gpu_cubes.chains.grid import lists
 from gpu_cubes.chains.grid.batch import Batch, folder_seed
 from gpu_cubes.chains.grid.forecast import Countdown, Forecast
-from gpu_cubes.chains.grid.plan import RUN_FILES, Plan, Skip, chosen_boxes, skipped_lines
+from gpu_cubes.chains.grid.plan import RUN_FILES, Grid, Skip, chosen_boxes, skipped_lines
 from gpu_cubes.chains.grid.runner import Batches, count_all, effort_line
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
@@ -134,7 +134,7 @@ def compare(
     count, folder = integer(trials, "trials", 1, MAX_TRIALS), checked_path(out)
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     algorithms = lists.items(algorithm, "algorithm")
-    plan = Plan.from_options(k, chosen_boxes(range, x, y), algorithms, parameters or {}, max_evaluations)
+    plan = Grid.from_options(k, chosen_boxes(range, x, y), algorithms, parameters or {}, max_evaluations)
     layout.check(folder, layout.REPORT, layout.TABLES, layout.RUNS)
     control = Control(progress=progress, stop=stop)
     result = CompareResult("interrupted", folder_seed(sorted(folder.glob(RUN_FILES)), seed), folder, ())

@@ -11,9 +11,9 @@ from typing import Any
 
 from gpu_cubes.api.solve import checked_region, solve_placement
 from gpu_cubes.exhaustive.density import fine_density
-from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
-from gpu_cubes.exhaustive.divisors.plan import Piece, Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.sample import Sample
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
@@ -46,45 +46,45 @@ class SolveEstimate:
 
 
 def _timed(
-    pieces: Iterator[Piece], at_once: int, crew: Crew[Piece], control: Control
+    pieces: Iterator[Piece], at_once: int, dispatcher: Dispatcher[Piece], control: Control
 ) -> Iterator[tuple[Piece, float]]:
     """Each piece's own seconds. None waits in a queue, and one that has begun is always counted."""
     running: dict[Future[Any], tuple[Piece, float]] = {}
     while True:
         for piece in itertools.islice(pieces, at_once - len(running)):
-            if preparation := crew.preparation(piece):
+            if preparation := dispatcher.preparation(piece):
                 control.set_up(preparation)
-            running[crew.submit(piece, lambda: bool(control.halt))] = piece, control.seconds
+            running[dispatcher.submit(piece, lambda: bool(control.halt))] = piece, control.seconds
         if not running:
             return
         ended = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
         if control.halt:
             raise StoppedError
         for future in ended:
-            crew.result(future)
+            dispatcher.result(future)
             piece, began = running.pop(future)
             yield piece, control.seconds - began
 
 
-def _seconds(plan: Plan, crew: Crew[Piece], control: Control) -> float:
-    sample = Sample(plan, crew.pace)
+def _seconds(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
+    sample = Sample(plan, dispatcher.pace)
     if not sample.whole_cost:
         return 0.0
 
     def lanes(piece: Piece) -> int:
         """How many like it run at once."""
-        return crew.cards if crew.cards and piece.suits_card else crew.slots()
+        return dispatcher.cards if dispatcher.cards and piece.suits_card else dispatcher.slots()
 
     # Each process makes its tables of primes once.
-    farthest = itertools.repeat(sample.farthest(), crew.slots())
-    start_up = max(seconds for _, seconds in _timed(farthest, crew.slots(), crew, control))
+    farthest = itertools.repeat(sample.farthest(), dispatcher.slots())
+    start_up = max(seconds for _, seconds in _timed(farthest, dispatcher.slots(), dispatcher, control))
     control.start_clock()
     cost = spent = 0.0
     pieces = itertools.takewhile(
         lambda _: not cost or (control.seconds < SAMPLE_SECONDS and cost < sample.whole_cost * MOST_SAMPLED),
         sample.pieces(),
     )
-    for piece, seconds in _timed(pieces, lanes(next(sample.pieces())), crew, control):
+    for piece, seconds in _timed(pieces, lanes(next(sample.pieces())), dispatcher, control):
         cost, spent = cost + sample.cost_of(piece), spent + seconds / lanes(piece)
         control.report(min(control.seconds, SAMPLE_SECONDS), SAMPLE_SECONDS, "")
     return start_up + spent * sample.whole_cost / cost
@@ -105,7 +105,7 @@ def estimate_solve(
 ) -> SolveEstimate:
     """Time some pieces of the `solve` with these arguments, for about five seconds, and scale that up."""
     k = checked_k(k)
-    plan = Plan(k, checked_region(k, bound, d))
+    plan = DivisorPlan(k, checked_region(k, bound, d))
     placement, control = (
         solve_placement(backend, threads, device, scheduler, workers),
         Control(None, progress, stop),
@@ -113,8 +113,8 @@ def estimate_solve(
     seconds = None
     where: tuple[str | None, str | None] = None, None
     with suppress(StoppedError), open_workers(placement, control) as opened:
-        crew = control.set_up(lambda: Crew(DivisorScanner.of(plan), opened, placement))
-        seconds, where = _seconds(plan, crew, control), (crew.backend, crew.hardware)
+        dispatcher = control.set_up(lambda: Dispatcher(DivisorScanner.of(plan), opened, placement))
+        seconds, where = _seconds(plan, dispatcher, control), (dispatcher.backend, dispatcher.hardware)
     if not k or math.isnan(density := fine_density(k)):
         return SolveEstimate(k, *plan.region, seconds, None, None, None, *where)
     expected = density * expected_over_density(k, plan.region)

@@ -18,7 +18,7 @@ from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.text.numerals import integer
 from gpu_cubes.text.wording import plural
 
@@ -98,22 +98,22 @@ def search(
     control = Control(time_limit, progress, stop)
     asked = None if chains is None else integer(chains, "chains", 1, _most_chains(rules))
     available, race = None, None
-    with Attempt(out) as attempt:
-        request = _Request(problem, rules, chosen_seed(seed, attempt), max_evaluations, wanted)
-        fixed = asked or attempt.stored("chains")
+    with RunSession(out) as session:
+        request = _Request(problem, rules, chosen_seed(seed, session), max_evaluations, wanted)
+        fixed = asked or session.stored("chains")
         size = fixed or RACE_CHAINS
-        journal = request.journal(size, attempt)  # so that bad input is refused before a back end starts
-        with attempt.stoppable():
+        journal = request.journal(size, session)  # so that bad input is refused before a back end starts
+        with session.stoppable():
             available = control.set_up(lambda: count_solutions(problem))
-            if not is_hopeless(available, max_evaluations, control, attempt):
+            if not is_hopeless(available, max_evaluations, control, session):
                 with chosen_backend(placement, control) as chosen:
                     size = fixed or _default_chains(chosen, rules)
-                    journal = request.journal(size, attempt)
+                    journal = request.journal(size, session)
                     race = Race(journal.job, size, min(wanted, available or wanted))
                     outcome = run_race(chosen, journal, race, control)
-                attempt.record(outcome.sitting, outcome.halt)
-    status, finds = attempt.halt or _ending(race), tuple(race.finds) if race else ()
-    return SearchResult(journal.job, attempt.sittings, available, attempt.out, status, size, wanted, finds)
+                session.record(outcome.sitting, outcome.halt)
+    status, finds = session.halt or _ending(race), tuple(race.finds) if race else ()
+    return SearchResult(journal.job, session.sittings, available, session.out, status, size, wanted, finds)
 
 
 @dataclass(frozen=True)
@@ -126,13 +126,13 @@ class _Request:
     max_evaluations: Whole | None
     count: int
 
-    def journal(self, chains: int, attempt: Attempt) -> Journal:
+    def journal(self, chains: int, session: RunSession) -> Journal:
         budget = self.max_evaluations
         if budget is None:
             budget = default_budget(self.problem.box, self.algorithm, chains)
         job = Job.checked(self.problem, self.algorithm, self.seed, budget)
-        if attempt.writer:
-            return FileJournal(job, attempt.writer, "search", chains=chains, count=self.count)
+        if session.writer:
+            return FileJournal(job, session.writer, "search", chains=chains, count=self.count)
         return Journal(job)
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.arithmetic import exact_cbrt
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
-from gpu_cubes.exhaustive.divisors.ledger import Ledger, stored_settings
-from gpu_cubes.exhaustive.divisors.plan import Plan
+from gpu_cubes.exhaustive.divisors.ledger import SolveLedger, stored_settings
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
 from gpu_cubes.exhaustive.search import Search, Status
@@ -20,7 +20,7 @@ from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import Ends, Solution, Whole, checked_k
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.text.notebook import ROWS_SHOWN, facts_table
 from gpu_cubes.text.numerals import integer, interval, round_figure
 
@@ -89,7 +89,9 @@ def solve_placement(backend: str, *others: Any) -> Placement:
     return Placement.from_options(backend, *others)
 
 
-def _by_stage(plan: SmallestPlan, ledger: Ledger, show: Callable[[Progress], None], whole: Progress) -> None:
+def _by_stage(
+    plan: SmallestPlan, ledger: SolveLedger, show: Callable[[Progress], None], whole: Progress
+) -> None:
     """A search with no bound has no end to count towards, so its progress is that of the current stage."""
     low, top = ledger.frontier.stage
     if ledger.count:
@@ -126,31 +128,31 @@ def solve(
     """
     k, first, primitive = checked_k(k), bool(first), bool(primitive)
     if bound is None:
-        plan: Plan = SmallestPlan(k, None if d is None else interval(d, "d", 1, MAX_D))
+        plan: DivisorPlan = SmallestPlan(k, None if d is None else interval(d, "d", 1, MAX_D))
     else:
-        plan = Plan(k, checked_region(k, bound, d, first))
+        plan = DivisorPlan(k, checked_region(k, bound, d, first))
     asked: dict[str, Any] = {"k": k, **plan.region._asdict(), "first": first, "primitive": primitive}
     if bound is None:
         asked["bound"] = None
     placement = solve_placement(backend, threads, device, scheduler, workers)
     control = Control(time_limit, progress, stop)
-    with Attempt(out) as attempt:
-        ledger = Ledger(plan, asked, attempt.writer)
+    with RunSession(out) as session:
+        ledger = SolveLedger(plan, asked, session.writer)
         search = Search(plan, DivisorScanner.of(plan), ledger, first, primitive, on_solution)
         if isinstance(plan, SmallestPlan):
             control = Control(time_limit, progress and partial(_by_stage, plan, ledger, progress), stop)
-            status = replace(search, on_solution=None, wanted=plan.lower_to).run(attempt, placement, control)
+            status = replace(search, on_solution=None, wanted=plan.lower_to).run(session, placement, control)
             _announce(ledger.listed(), on_solution)
         else:
             _announce(ledger.listed(), on_solution)
-            status = search.run(attempt, placement, control)
+            status = search.run(session, placement, control)
     return SolveResult(
         **asked,
         status=status,
         solutions=ledger.listed(),
         searched=plan.searched(ledger.frontier),
-        sittings=attempt.sittings,
-        out=attempt.out,
+        sittings=session.sittings,
+        out=session.out,
     )
 
 

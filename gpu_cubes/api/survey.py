@@ -14,7 +14,7 @@ from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.lattice.cell import MAX_HEIGHT, Cell
 from gpu_cubes.exhaustive.lattice.census import MOST_TALLIED, cube_roots_between
 from gpu_cubes.exhaustive.lattice.ledger import SurveyLedger, settings_of, stored_settings, stored_solutions
-from gpu_cubes.exhaustive.lattice.plan import Plan
+from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
 from gpu_cubes.exhaustive.lattice.solution_table import by_k
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
@@ -25,7 +25,7 @@ from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import MAX_K, Ends, Solution, Whole, checked_k
 from gpu_cubes.report import output
 from gpu_cubes.runs.file import StrPath, checked_path
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.text.notebook import facts_table
 from gpu_cubes.text.numerals import integer, interval, is_single, shares
 from gpu_cubes.text.wording import duration
@@ -160,14 +160,14 @@ def survey(
     page = None if report is None else _checked_report(report, out, cell)
     if not first:
         _refuse_too_many(cell)
-    plan = Plan(cell)
-    with Attempt(out) as attempt:
+    plan = SurveyPlan(cell)
+    with RunSession(out) as session:
         settings = settings_of(cell, first, primitive)
-        ledger = SurveyLedger(plan, settings, attempt.writer, keep or page is not None)
+        ledger = SurveyLedger(plan, settings, session.writer, keep or page is not None)
         if on_solution:
             ledger.replay(on_solution)
         search = Search(plan, SurveyScanner(), ledger, first, primitive, on_solution)
-        status = search.run(attempt, placement, control)
+        status = search.run(session, placement, control)
     result = SurveyResult(
         *cell,
         first=first,
@@ -177,8 +177,8 @@ def survey(
         searched=plan.searched(ledger.frontier),
         tallied=ledger.census.tallied,
         unsolved=ledger.census.unsolved(),
-        sittings=attempt.sittings,
-        out=attempt.out,
+        sittings=session.sittings,
+        out=session.out,
         _kept=ledger.kept and sorted(ledger.kept, key=by_k),
     )
     if page and status != "interrupted":

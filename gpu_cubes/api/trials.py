@@ -22,7 +22,7 @@ from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Ends, Problem, Solution, Whole
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.text.numerals import integer
 from gpu_cubes.text.wording import figure, plural
 
@@ -154,26 +154,26 @@ def trials(
     control = Control(time_limit, progress, stop)
     budget = default_budget(problem.box, rules) if max_evaluations is None else max_evaluations
     tally, available = Tally(), None
-    with Attempt(out) as attempt:
-        job = Job.checked(problem, rules, chosen_seed(seed, attempt), budget)
-        journal = _journal(job, count, attempt, keep)
-        with attempt.stoppable():
+    with RunSession(out) as session:
+        job = Job.checked(problem, rules, chosen_seed(seed, session), budget)
+        journal = _journal(job, count, session, keep)
+        with session.stoppable():
             available = control.set_up(lambda: count_solutions(problem))
             backlog, lanes = pick_up(journal, count, tally, control)
-            if tally.finished < count and not is_hopeless(available, max_evaluations, control, attempt):
+            if tally.finished < count and not is_hopeless(available, max_evaluations, control, session):
                 rules.require_runnable()
                 with chosen_backend(placement, control) as chosen:
                     outcome = run_batch(chosen, journal, backlog, lanes, tally, control)
-                attempt.record(outcome.sitting, outcome.halt)
-    if attempt.writer and attempt.out is None:
+                session.record(outcome.sitting, outcome.halt)
+    if session.writer and session.out is None:
         journal = MemoryJournal(job)  # no file was made, and there are no trials to keep
     ending: Status = "complete" if tally.finished == count else "empty"
     return TrialsResult(
-        job, attempt.sittings, available, attempt.out, attempt.halt or ending, count, tally, journal
+        job, session.sittings, available, session.out, session.halt or ending, count, tally, journal
     )
 
 
-def _journal(job: Job, count: int, attempt: Attempt, keep: bool) -> Journal:
-    if attempt.writer:
-        return FileJournal(job, attempt.writer, "trials", trials=count)
+def _journal(job: Job, count: int, session: RunSession, keep: bool) -> Journal:
+    if session.writer:
+        return FileJournal(job, session.writer, "trials", trials=count)
     return MemoryJournal(job) if keep else Journal(job)

@@ -35,7 +35,7 @@ class Backlog:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SittingEnd:
     halt: Halt | None = None
     """Why the work ended early, if it did."""
     sitting: Sitting | None = None
@@ -70,7 +70,7 @@ def _seconds_left(tally: Tally, pacer: Pacer, count: int) -> float | None:
 
 def run_batch(
     backend: Backend, journal: Journal, backlog: Backlog, lanes: Lanes, tally: Tally, control: Control
-) -> Outcome:
+) -> SittingEnd:
     count = tally.finished + len(lanes) + len(backlog)
     with closing(backend.open(journal.job, control, lanes)) as pool:
         pacer = Pacer(pool, control, lanes)
@@ -110,7 +110,7 @@ def run_batch(
             finally:  # a fault in the last rows does not cost the ones before
                 journal.save(pacer, last_lanes, last=True)
     control.report(tally.finished, count, "trials", pacer.rate, _seconds_left(tally, pacer, count))
-    return Outcome(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
+    return SittingEnd(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
 
 
 def run_trials(

@@ -1,7 +1,7 @@
 """What `search` and `trials` both do before any chain runs."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 from gpu_cubes.chains.algorithms import Algorithm, AnyAlgorithm, Recorded, make_algorithm
 from gpu_cubes.chains.backend import Backend
@@ -14,15 +14,11 @@ from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.workers import connect
 from gpu_cubes.problem import Problem, Whole
 from gpu_cubes.runs.file import StrPath
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.runs.writer import RunWriter
 
 
-def open_writer(stack: ExitStack, out: StrPath | None) -> RunWriter | None:
-    return None if out is None else stack.enter_context(RunWriter(out))
-
-
-def chosen_seed(seed: Whole | None, writer: Attempt | RunWriter | None) -> int:
+def chosen_seed(seed: Whole | None, writer: RunSession | RunWriter | None) -> int:
     """The seed given, else that of the run being continued, else a random one."""
     return checked_seed(writer.stored("seed") if seed is None and writer else seed)
 
@@ -46,10 +42,10 @@ def count_solutions(problem: Problem) -> int | None:
 
 
 def is_hopeless(
-    available: int | None, max_evaluations: Whole | None, control: Control, attempt: Attempt
+    available: int | None, max_evaluations: Whole | None, control: Control, session: RunSession
 ) -> bool:
     """Whether to leave a box that holds no solution alone. A limit, or a run begun, shows it is meant."""
-    return available == 0 and max_evaluations is None and control.time_limit is None and not attempt.sittings
+    return available == 0 and max_evaluations is None and control.time_limit is None and not session.sittings
 
 
 @contextmanager

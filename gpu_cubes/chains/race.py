@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_cubes.chains.backend import Backend
-from gpu_cubes.chains.batch import Outcome
+from gpu_cubes.chains.batch import SittingEnd
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes
@@ -87,12 +87,12 @@ class Race:
         return enough or clock > self._last_step
 
 
-def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -> Outcome:
+def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -> SittingEnd:
     for rows in journal.earlier_rows():
         race.add(rows)
     lanes = race.current(journal.earlier_lanes())
     if race.is_over(race.clock(lanes)):
-        return Outcome()
+        return SittingEnd()
     with closing(backend.open(journal.job, control, lanes, race.chains)) as pool:
         pacer = Pacer(pool, control, lanes)
         sitting = Sitting(backend.name, backend.hardware)
@@ -126,4 +126,4 @@ def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -
             last_lanes = pool.snapshot()
         finally:
             journal.save(pacer, last_lanes, last=True)
-    return Outcome(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
+    return SittingEnd(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))

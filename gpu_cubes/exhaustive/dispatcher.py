@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, Generic
 
 from gpu_cubes.exhaustive.method import Device, Piece, Scanner
+from gpu_cubes.machine.control import never_stop
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.workers import Workers, remote_errors
 from gpu_cubes.problem import Solution
@@ -21,10 +22,10 @@ def _open_on_worker(scanner: Scanner[Any], placement: Placement) -> Device:
 def _scan_on_worker(scanner: Scanner[Piece], piece: Piece, placement: Placement) -> list[Solution] | None:
     from gpu_cubes.chains.backends.remote import own_placement
 
-    return scanner.scan(piece, own_placement(placement), bool)
+    return scanner.scan(piece, own_placement(placement), never_stop)
 
 
-class Crew(Generic[Piece]):
+class Dispatcher(Generic[Piece]):
     """Making one starts the devices, which may take seconds."""
 
     def __init__(self, scanner: Scanner[Piece], workers: Workers, placement: Placement) -> None:

@@ -6,16 +6,16 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from typing import Generic, Literal
 
-from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan, Scanner
-from gpu_cubes.exhaustive.sweep import sweep
+from gpu_cubes.exhaustive.sweep import sweep_pieces
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.machine.workers import open_workers
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 
 Status = Literal["complete", "first", "interrupted", "time_limit"]
 
@@ -31,11 +31,11 @@ class Search(Generic[Piece, Frontier]):
     wanted: Callable[[list[Solution]], list[Solution]] = list
     """Which of a piece's solutions to keep."""
 
-    def run(self, attempt: Attempt, placement: Placement, control: Control) -> Status:
+    def run(self, session: RunSession, placement: Placement, control: Control) -> Status:
         # A search with nothing to do still leaves its file, with its new settings if they have grown.
         if not self._ending() or self.ledger.has_grown:
-            with attempt.stoppable():
-                attempt.record(self._sit(placement, control))
+            with session.stoppable():
+                session.record(self._sit(placement, control))
         return self._ending() or control.halt or "interrupted"
 
     def _ending(self) -> Status | None:
@@ -46,12 +46,14 @@ class Search(Generic[Piece, Frontier]):
     def _sit(self, placement: Placement, control: Control) -> Sitting:
         with ExitStack() as stack:
             workers = stack.enter_context(open_workers(placement, control))
-            crew = control.set_up(lambda: Crew(self.scanner, workers, placement))
-            sitting = Sitting(crew.backend, crew.hardware)
+            dispatcher = control.set_up(lambda: Dispatcher(self.scanner, workers, placement))
+            sitting = Sitting(dispatcher.backend, dispatcher.hardware)
             self.ledger.begin(sitting)
             control.start_clock()
             stack.callback(lambda: self.ledger.save(control.seconds, last=True))
-            results = stack.enter_context(closing(sweep(self.plan, self.ledger.frontier, crew, control)))
+            results = stack.enter_context(
+                closing(sweep_pieces(self.plan, self.ledger.frontier, dispatcher, control))
+            )
             while not self._ending() and (result := next(results, None)):
                 self._record(*result, control.seconds)
             return replace(sitting, seconds=control.seconds)

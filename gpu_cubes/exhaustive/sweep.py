@@ -11,7 +11,7 @@ from concurrent.futures import Future, wait
 from typing import Generic
 
 from gpu_cubes.errors import BackendFaultError
-from gpu_cubes.exhaustive.dispatcher import Crew
+from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan
 from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
 from gpu_cubes.problem import Solution
@@ -21,11 +21,11 @@ _ROSTER_SECONDS = 1.0
 _SECONDS_BEFORE_ESTIMATE = 1.0
 
 
-def sweep(
-    plan: Plan[Piece, Frontier], frontier: Frontier, crew: Crew[Piece], control: Control
+def sweep_pieces(
+    plan: Plan[Piece, Frontier], frontier: Frontier, dispatcher: Dispatcher[Piece], control: Control
 ) -> Generator[tuple[list[Solution], Frontier], None, None]:
     """Each piece's solutions and the frontier after it, until the end or a halt. Close it to stop early."""
-    pieces = plan.pieces(frontier, crew.pace)
+    pieces = plan.pieces(frontier, dispatcher.pace)
     waiting = next(pieces, None)
     in_flight: deque[tuple[Future[list[Solution] | None], Piece, Frontier]] = deque()
     meter, abandoned = _Meter(plan, frontier, control), threading.Event()
@@ -34,22 +34,22 @@ def sweep(
     try:
         while (waiting or in_flight) and not control.halt:
             if control.seconds - counted > _ROSTER_SECONDS:
-                slots, counted = crew.slots(), control.seconds
+                slots, counted = dispatcher.slots(), control.seconds
             while waiting and len(in_flight) < _PIECES_A_SLOT * slots:
-                if (preparation := crew.preparation(waiting[0])) not in prepared:
+                if (preparation := dispatcher.preparation(waiting[0])) not in prepared:
                     if (
                         in_flight or not preparation
                     ):  # what is in flight may end the search, with no compiling
                         break
                     control.set_up(preparation)
                     prepared.add(preparation)
-                in_flight.append((crew.submit(waiting[0], abandoned.is_set), *waiting))
+                in_flight.append((dispatcher.submit(waiting[0], abandoned.is_set), *waiting))
                 waiting = next(pieces, None)
             future, piece, after = in_flight[0]
             if wait([future], POLL_SECONDS).done:
                 in_flight.popleft()
-                solutions = crew.result(future)
-                if solutions is None or not all(crew.scanner.holds(piece, each) for each in solutions):
+                solutions = dispatcher.result(future)
+                if solutions is None or not all(dispatcher.scanner.holds(piece, each) for each in solutions):
                     raise BackendFaultError(f"a worker returned a false solution for {piece}")
                 meter.add(piece)
                 yield solutions, after

@@ -32,6 +32,11 @@ class Progress:
     """What `done` is a part of, where that is not the whole."""
 
 
+def never_stop() -> bool:
+    """For work that asks from time to time whether to stop, where nobody will want it to."""
+    return False
+
+
 class StoppedError(Exception):
     """A stop was requested during set-up. The public functions turn this into an interrupted result."""
 

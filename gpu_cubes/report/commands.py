@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gpu_cubes.chains.algorithms import Recorded
 from gpu_cubes.chains.grid.lists import as_text, stretches
-from gpu_cubes.chains.grid.plan import Plan, own_values
+from gpu_cubes.chains.grid.plan import Grid, own_values
 from gpu_cubes.problem import Box
 from gpu_cubes.report.analysis import Provenance
 from gpu_cubes.text.wording import command as command
@@ -32,7 +32,7 @@ def trials_command(run: Provenance, path: str) -> str:
     return command("trials", run.problem.k, "-a", *algorithm, *where, *batch, "--out", path)
 
 
-def compare_command(plan: Plan, algorithms: Sequence[object], trials: int, seed: int) -> str:
+def compare_command(plan: Grid, algorithms: Sequence[object], trials: int, seed: int) -> str:
     """`algorithms` are as the caller gave them."""
     if not all(isinstance(each, str) for each in algorithms):
         return "# Made in Python, by gpu_cubes.compare."

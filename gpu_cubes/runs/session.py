@@ -11,7 +11,7 @@ from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.writer import RunWriter
 
 
-class Attempt:
+class RunSession:
     """One call's part in a run: it holds the run file, if any, and gathers what the result says of it."""
 
     def __init__(self, out: StrPath | None) -> None:

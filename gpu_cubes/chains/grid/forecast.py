@@ -10,7 +10,7 @@ import numpy as np
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.benchmark import UNSOLVED_K
 from gpu_cubes.chains.grid.batch import Batch
-from gpu_cubes.chains.grid.sharing import count_seats, cpu_backend
+from gpu_cubes.chains.grid.sharing import count_slots, cpu_backend
 from gpu_cubes.chains.job import MAX_EVALUATIONS
 from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.machine.control import Control, Progress
@@ -78,15 +78,15 @@ def forecast(runs: int, left: Mapping[Batch, int], backend: Backend, control: Co
 
 
 def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> float:
-    """The machine's evaluations a second on batches like this one, from a moment's work on one seat."""
+    """The machine's evaluations a second on batches like this one, from a moment's work on one slot."""
     job = replace(
         batch.job, problem=Problem(UNSOLVED_K, batch.job.problem.box), max_evaluations=MAX_EVALUATIONS
     )
-    lanes, seats = Lanes.idle(job.algorithm), count_seats(backend)
+    lanes, slots = Lanes.idle(job.algorithm), count_slots(backend)
     with closing((cpu_backend(1) if backend.name == "cpu" else backend).open(job, control, lanes)) as pool:
         queue, ticks = np.arange(min(batch.trials, pool.capacity)), 1
         if backend.name == "cuda":  # streams add up only until the card is full
-            seats = min(seats, batches, pool.capacity // len(queue))
+            slots = min(slots, batches, pool.capacity // len(queue))
         evaluations_a_tick = len(queue) * job.algorithm.evaluations_per_step
         rates: list[float] = []
         while len(rates) < PROBES:
@@ -96,7 +96,7 @@ def _rate(batch: Batch, batches: int, backend: Backend, control: Control) -> flo
             is_long = piece.seconds >= PROBE_SECONDS
             rates = [*rates, ticks * evaluations_a_tick / piece.seconds] if is_long else []
             queue, ticks = queue[piece.taken :], 2 * ticks
-    return seats * max(rates)
+    return slots * max(rates)
 
 
 class Countdown:

@@ -61,7 +61,7 @@ def skipped_lines(skips: Sequence[Skip]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Grid:
     ks: Sequence[int]
     boxes: Sequence[Box]
     contenders: Sequence[Contender]
@@ -76,7 +76,7 @@ class Plan:
         algorithms: Sequence[Any],
         parameters: Mapping[str, Any],
         budgets: Any,
-    ) -> "Plan":
+    ) -> "Grid":
         ks = lists.values_of_k(k)
         bases = [make_algorithm(each) for each in algorithms]
         for base in bases:

@@ -12,7 +12,7 @@ from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.batch import pick_up, run_batch
 from gpu_cubes.chains.grid.batch import Batch
 from gpu_cubes.chains.grid.forecast import Forecast, forecast
-from gpu_cubes.chains.grid.sharing import Machine, Seat, SharedControl
+from gpu_cubes.chains.grid.sharing import SharedBackend, SharedControl, Slot
 from gpu_cubes.chains.journal import LONGEST_INTERVAL
 from gpu_cubes.chains.preparation import chosen_backend, count_solutions
 from gpu_cubes.chains.storage.journal import FileJournal
@@ -21,7 +21,7 @@ from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedEr
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import text
-from gpu_cubes.runs.session import Attempt
+from gpu_cubes.runs.session import RunSession
 
 Watcher = Callable[[Batch, Progress], None]
 
@@ -62,16 +62,16 @@ def effort_line(seed: int, results: Collection[TrialsResult]) -> str:
 def _sit(batch: Batch, backend: Backend | None, control: Control) -> TrialsResult:
     """Carry a batch on. With no back end, only check that its file fits it, and read what that holds."""
     tally = Tally()
-    with Attempt(batch.path) as attempt:
-        assert attempt.writer
-        journal = _SharedJournal(batch.job, attempt.writer, "trials", trials=batch.trials)
-        with attempt.stoppable():
+    with RunSession(batch.path) as session:
+        assert session.writer
+        journal = _SharedJournal(batch.job, session.writer, "trials", trials=batch.trials)
+        with session.stoppable():
             backlog, lanes = pick_up(journal, batch.trials, tally, control)
             if backend and tally.finished < batch.trials:
-                attempt.record(run_batch(backend, journal, backlog, lanes, tally, control).sitting)
+                session.record(run_batch(backend, journal, backlog, lanes, tally, control).sitting)
     status: Status = "complete" if tally.finished == batch.trials else "interrupted"
     return TrialsResult(
-        batch.job, attempt.sittings, batch.solutions, attempt.out, status, batch.trials, tally, journal
+        batch.job, session.sittings, batch.solutions, session.out, status, batch.trials, tally, journal
     )
 
 
@@ -115,29 +115,29 @@ class Batches:
             for folder in {batch.path.parent for batch in left}:
                 folder.mkdir(parents=True, exist_ok=True)
             self._control.start_clock()
-            self._supervise(Machine(backend, len(left)), list(left), watcher)
+            self._supervise(SharedBackend(backend, len(left)), list(left), watcher)
         if self.left:
             raise StoppedError
 
-    def _supervise(self, machine: Machine, batches: Sequence[Batch], watcher: Watcher | None) -> None:
+    def _supervise(self, machine: SharedBackend, batches: Sequence[Batch], watcher: Watcher | None) -> None:
         waiting: SimpleQueue[Batch] = SimpleQueue()
         for batch in batches:
             waiting.put(batch)
         latest: dict[Batch, Progress] = {}
         stop = threading.Event()
 
-        def work(seat: Seat) -> None:
+        def work(slot: Slot) -> None:
             try:
                 while not stop.is_set():
                     batch = waiting.get_nowait()
                     control = SharedControl(machine, watcher and partial(latest.__setitem__, batch), stop)
-                    self._results[batch] = _sit(batch, seat, control)
+                    self._results[batch] = _sit(batch, slot, control)
             except Empty:
-                machine.leave(seat)
+                machine.leave(slot)
 
-        with ThreadPoolExecutor(len(machine.seats), "gpu-cubes seat") as executor:
+        with ThreadPoolExecutor(len(machine.slots), "gpu-cubes slot") as executor:
             try:
-                tasks = working = {executor.submit(work, seat) for seat in machine.seats}
+                tasks = working = {executor.submit(work, slot) for slot in machine.slots}
                 while working and not self._control.halt:
                     ended, working = wait(working, POLL_SECONDS, FIRST_EXCEPTION)
                     for task in ended:

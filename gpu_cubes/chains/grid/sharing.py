@@ -1,7 +1,7 @@
 """Several batches at once on one back end. No result depends on how they share it.
 
 A batch ends in a tail, where a few long trials hold a machine whose other lanes are empty. So each batch gets
-a seat, which is one CPU thread or one CUDA stream, and its tail holds only that.
+a slot, which is one CPU thread or one CUDA stream, and its tail holds only that.
 """
 
 import math
@@ -23,15 +23,15 @@ T = TypeVar("T")
 
 STREAMS = 8
 """By default CUDA feeds a card through this many queues."""
-CLUSTER_SEATS = 2
+CLUSTER_SLOTS = 2
 FEWEST_EVALUATIONS = 12_000
 """Of one chain in a slice. Fewer would not pay for the launch."""
 
 
-def count_seats(backend: Backend) -> int:
+def count_slots(backend: Backend) -> int:
     if backend.name == "cpu":
         return backend.threads  # type: ignore[attr-defined]
-    return {"cuda": STREAMS, "dask": CLUSTER_SEATS}.get(backend.name, 1)
+    return {"cuda": STREAMS, "dask": CLUSTER_SLOTS}.get(backend.name, 1)
 
 
 def cpu_backend(threads: int) -> Backend:
@@ -52,40 +52,40 @@ def _own_stream(backend: Backend) -> Backend:
     return CudaBackend(card, Handover(partial(cpu_backend, 1), 1))
 
 
-class Machine:
-    """The seats of a back end. One that runs out of batches leaves its threads to the others."""
+class SharedBackend:
+    """The slots of a back end. One that runs out of batches leaves its threads to the others."""
 
     def __init__(self, backend: Backend, batches: int) -> None:
         self.backend = backend
-        self.seats = [Seat(self) for _ in range(min(batches, count_seats(backend)))]
-        self._taken = list(self.seats)
+        self.slots = [Slot(self) for _ in range(min(batches, count_slots(backend)))]
+        self._taken = list(self.slots)
         self._lock = threading.Lock()
         self._since, self._earned = time.perf_counter(), 0.0
 
     def clock(self) -> float:
-        """Each seat's share of the time that has passed, so the seats' shares add up to all of it."""
+        """Each slot's share of the time that has passed, so the slots' shares add up to all of it."""
         with self._lock:
             return self._share_at(time.perf_counter())
 
     def _share_at(self, now: float) -> float:
         return self._earned + (now - self._since) / max(1, len(self._taken))
 
-    def leave(self, seat: "Seat") -> None:
+    def leave(self, slot: "Slot") -> None:
         with self._lock:
             now = time.perf_counter()
             self._since, self._earned = now, self._share_at(now)
-            self._taken.remove(seat)
+            self._taken.remove(slot)
 
-    def threads_of(self, seat: "Seat") -> int:
+    def threads_of(self, slot: "Slot") -> int:
         with self._lock:
-            each, spare = divmod(count_seats(self.backend), len(self._taken))
-            return each + (self._taken.index(seat) < spare)
+            each, spare = divmod(count_slots(self.backend), len(self._taken))
+            return each + (self._taken.index(slot) < spare)
 
 
-class Seat:
+class Slot:
     """A back end that is part of another, and goes by its name."""
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: SharedBackend) -> None:
         self._machine, whole = machine, machine.backend
         self.name, self.hardware, self.race_chains = whole.name, whole.hardware, whole.race_chains
         self._backend = _own_stream(whole) if whole.name == "cuda" else whole
@@ -100,7 +100,7 @@ class SharedControl(Control):
     """Counts a batch's share of the machine as its time, which makes its throughput the machine's."""
 
     def __init__(
-        self, machine: Machine, progress: Callable[[Progress], None] | None, stop: threading.Event
+        self, machine: SharedBackend, progress: Callable[[Progress], None] | None, stop: threading.Event
     ) -> None:
         super().__init__(progress=progress, stop=stop)
         self._clock = machine.clock
@@ -122,7 +122,7 @@ class SharedControl(Control):
 
 
 class SharedCpuPool:
-    """A CPU pool that follows its seat's number of threads, and takes its tail in short slices.
+    """A CPU pool that follows its slot's number of threads, and takes its tail in short slices.
 
     Lanes move to a narrower kernel only between slices, and a short batch's whole tail would fit in one.
     """

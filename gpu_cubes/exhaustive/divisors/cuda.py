@@ -19,6 +19,7 @@ from gpu_cubes.exhaustive.divisors.equation import RATIO, least_minus_z, solutio
 from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.exhaustive.divisors.primes import sorted_primes
 from gpu_cubes.exhaustive.divisors.scan import scan
+from gpu_cubes.machine.control import never_stop
 from gpu_cubes.problem import Solution
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
@@ -73,7 +74,7 @@ class CardScan:
         self.pace = self._rate / CARD_D_INSTRUCTIONS / _CORE_D_A_SECOND
         """About how many CPU cores it is worth."""
 
-    def scan(self, k: int, piece: Piece, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
+    def scan(self, k: int, piece: Piece, stopped: Callable[[], bool] = never_stop) -> list[Solution] | None:
         """As `scan.scan`. Pieces take the card whole and in turn, so that they end in order."""
         if not piece.suits_card:
             return scan(k, piece, stopped)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gpu_cubes.exhaustive.divisors.plan import Frontier, Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier
 from gpu_cubes.exhaustive.divisors.scanner import belongs, whole
 from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
 from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
@@ -23,10 +23,10 @@ def by_size(solution: Solution) -> tuple[int, int, Solution]:
     return abs(solution.z), abs(solution.x), solution
 
 
-class Ledger(BaseLedger[Frontier]):
+class SolveLedger(BaseLedger[Frontier]):
     """Only the bound may grow."""
 
-    def __init__(self, plan: Plan, settings: dict[str, Any], writer: RunWriter | None) -> None:
+    def __init__(self, plan: DivisorPlan, settings: dict[str, Any], writer: RunWriter | None) -> None:
         self._plan = plan
         self.solutions: list[Solution] = []
         super().__init__(KIND, settings, "bound", plan.start, writer)

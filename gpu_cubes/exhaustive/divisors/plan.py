@@ -52,7 +52,7 @@ class Frontier(NamedTuple):
         return cls((low, top), d, z)
 
 
-class Plan:
+class DivisorPlan:
     """The pieces of the search of one region, which can be taken up from any frontier."""
 
     def __init__(self, k: int, region: Region) -> None:

@@ -50,7 +50,7 @@ def _sort(k: int, primes: Integers) -> SortedPrimes:
     return SortedPrimes(*(np.ascontiguousarray(kind, np.uint32) for kind in kinds))
 
 
-class _Shelf:
+class _PrimeCache:
     """Shared by all threads. At the limit of d it has 17 million primes in 90 MB, which take seconds."""
 
     def __init__(self, k: int) -> None:
@@ -71,12 +71,12 @@ class _Shelf:
         self._limit = limit
 
 
-_shelf = functools.lru_cache(maxsize=4)(_Shelf)
-_ONE_SHELF_EACH = threading.Lock()
+_cache_for = functools.lru_cache(maxsize=4)(_PrimeCache)
+_ONE_CACHE_EACH = threading.Lock()
 
 
 def sorted_primes(k: int, low: int, high: int) -> SortedPrimes:
     """Those above `low` and up to `high`."""
-    with _ONE_SHELF_EACH:
-        shelf = _shelf(k)
-    return shelf.up_to(high).between(low, high)
+    with _ONE_CACHE_EACH:
+        cache = _cache_for(k)
+    return cache.up_to(high).between(low, high)

@@ -4,7 +4,7 @@ import bisect
 import itertools
 from collections.abc import Iterator
 
-from gpu_cubes.exhaustive.divisors.plan import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier, Piece
 
 _GOLDEN_STEP = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, wherever they stop
 
@@ -12,7 +12,7 @@ _GOLDEN_STEP = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, 
 class Sample:
     """A piece that a card takes costs `pace` times less."""
 
-    def __init__(self, plan: Plan, pace: float) -> None:
+    def __init__(self, plan: DivisorPlan, pace: float) -> None:
         self._plan, self._pace = plan, pace
         self._parts = list(plan.parts())
         self._ends = list(itertools.accumulate(map(self.cost_of, self._parts), initial=0.0))

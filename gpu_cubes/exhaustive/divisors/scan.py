@@ -16,13 +16,14 @@ from gpu_cubes.exhaustive.divisors.equation import RATIO, allowed, least_minus_z
 from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.exhaustive.divisors.scratch import SCRATCH
 from gpu_cubes.exhaustive.divisors.stretch import cube_roots_modulo_each
+from gpu_cubes.machine.control import never_stop
 from gpu_cubes.problem import Solution
 
 _BATCH = 1 << 15
 _MARGIN = 2**-48  # of a limit on z: more than floating point can lose in dividing it by d
 
 
-def scan(k: int, piece: Piece, stopped: Callable[[], bool] = lambda: False) -> list[Solution] | None:
+def scan(k: int, piece: Piece, stopped: Callable[[], bool] = never_stop) -> list[Solution] | None:
     """The piece's solutions in order of d, or None if `stopped` said so before the end."""
     tester = _Tester(k, piece)
     candidates: list[tuple[int, int]] = []

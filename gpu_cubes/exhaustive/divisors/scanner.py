@@ -1,22 +1,19 @@
 """The divisor method as a sweep takes it: how a piece is scanned, and how its solutions are checked."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gpu_cubes.errors import BackendUnavailableError
-from gpu_cubes.exhaustive import sweep as pieces
-from gpu_cubes.exhaustive.dispatcher import Crew
 from gpu_cubes.exhaustive.divisors.equation import largest_d, solution_from
 from gpu_cubes.exhaustive.divisors.known import RECORDS, finds
-from gpu_cubes.exhaustive.divisors.plan import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
 from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
 from gpu_cubes.exhaustive.method import Device
-from gpu_cubes.machine.control import Control
+from gpu_cubes.machine.control import never_stop
 from gpu_cubes.machine.gate import on_card
 from gpu_cubes.machine.placement import Placement
-from gpu_cubes.machine.workers import Workers
 from gpu_cubes.problem import Solution
 
 if TYPE_CHECKING:
@@ -24,7 +21,7 @@ if TYPE_CHECKING:
     from gpu_cubes.exhaustive.divisors.cuda import CardScan
 
 
-def _scan(k: int, piece: Piece, stopped: Callable[[], bool] = bool) -> list[Solution] | None:
+def _scan(k: int, piece: Piece, stopped: Callable[[], bool] = never_stop) -> list[Solution] | None:
     from gpu_cubes.exhaustive.divisors.scan import scan  # a cluster's client never needs numba
 
     return scan(k, piece, stopped)
@@ -44,7 +41,7 @@ def belongs(k: int, piece: Piece, solution: Solution) -> bool:
     return inside and solution_from(k, x + y, z) == solution
 
 
-def whole(plan: Plan) -> Piece:
+def whole(plan: DivisorPlan) -> Piece:
     """All of a plan as one piece."""
     bound, d = plan.region
     most = largest_d(plan.k, bound)
@@ -72,12 +69,12 @@ class DivisorScanner:
     """Of |z|: for the start of a search that may end there."""
 
     @classmethod
-    def of(cls, plan: Plan) -> "DivisorScanner":
+    def of(cls, plan: DivisorPlan) -> "DivisorScanner":
         k, everything = plan.k, whole(plan)
         if k == 0 or is_small(k, everything):
             return cls(k, in_numpy=True)
         tops = (10**5, 10**4, 10**3) if isinstance(plan, SmallestPlan) else ()
-        early = (top for top in tops if is_small(k, whole(Plan(k, plan.region._replace(bound=top)))))
+        early = (top for top in tops if is_small(k, whole(DivisorPlan(k, plan.region._replace(bound=top)))))
         return cls(k, numpy_up_to=next(early, -1))
 
     def _card(self, placement: Placement) -> "CardScan | None":
@@ -101,10 +98,3 @@ class DivisorScanner:
 
     def holds(self, piece: Piece, solution: Solution) -> bool:
         return belongs(self.k, piece, solution)
-
-
-def sweep(
-    plan: Plan, frontier: Frontier, workers: Workers, control: Control
-) -> Generator[tuple[list[Solution], Frontier], None, None]:
-    """`pieces.sweep` on the CPU."""
-    return pieces.sweep(plan, frontier, Crew(DivisorScanner(plan.k), workers, Placement("cpu")), control)

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, Region
-from gpu_cubes.exhaustive.divisors.plan import Frontier, Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier
 from gpu_cubes.problem import Solution
 
 FARTHEST = 38 * 10**16
 """A round bound that keeps d within its limit."""
 
 
-class SmallestPlan(Plan):
+class SmallestPlan(DivisorPlan):
     """Each stage is a power of ten. A solution lowers the ceiling, and so the d that its stage has left."""
 
     def __init__(self, k: int, d: tuple[int, int] | None) -> None:

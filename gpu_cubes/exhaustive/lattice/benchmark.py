@@ -10,7 +10,7 @@ from typing import Any
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner, tile_search
 from gpu_cubes.exhaustive.lattice.strips import STEP_COST, strips
-from gpu_cubes.machine.control import Control, StoppedError
+from gpu_cubes.machine.control import Control, StoppedError, never_stop
 from gpu_cubes.machine.hardware import usable_threads
 from gpu_cubes.machine.placement import Placement
 
@@ -40,7 +40,7 @@ class TileRate:
 def measure_tiles(placement: Placement, repeats: int, control: Control) -> TileRate:
     device = control.set_up(lambda: SurveyScanner().open(placement))
     search, strip = tile_search(placement), next(strips(CELL))
-    control.set_up(lambda: search(strip.part(0, 1), bool))
+    control.set_up(lambda: search(strip.part(0, 1), never_stop))
     threads = 1 if device.backend == "reference" else placement.threads or usable_threads()
     size, rates = round(SECONDS * 1e9 / STEP_COST * device.pace), []
     with ThreadPoolExecutor(threads) as pool:

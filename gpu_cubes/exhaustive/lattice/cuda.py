@@ -10,8 +10,9 @@ from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
 from gpu_cubes.cuda.source import KernelSource, source_of
 from gpu_cubes.exhaustive.lattice.scan import on_cpu
-from gpu_cubes.exhaustive.lattice.strip_result import Outcome, triples_from_words
+from gpu_cubes.exhaustive.lattice.strip_result import StripResult, triples_from_words
 from gpu_cubes.exhaustive.lattice.strips import STEP_COST, Strip
+from gpu_cubes.machine.control import never_stop
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
 """As in frame.cu."""
@@ -40,7 +41,7 @@ class CardSearch:
         self.pace = self._rate * STEP_COST * 1e-9
         """About how many CPU cores it is worth."""
 
-    def search_strip(self, strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
+    def search_strip(self, strip: Strip, stopped: Callable[[], bool] = never_stop) -> StripResult:
         """A strip that is not walked is all float64 and integers, which the CPU does better."""
         if strip.tolerances is None:
             return on_cpu(strip)
@@ -50,20 +51,20 @@ class CardSearch:
         triples, given_up, searched, done = [], [], 0, 0
         while done < strip.tiles:
             part = strip.part(done, size)
-            outcome = self._card.call(partial(self._launch, part, stopped))
+            result = self._card.call(partial(self._launch, part, stopped))
             if stopped():
                 break
-            if outcome is None and part.tiles == 1:
-                outcome = Outcome([], [0], 1)
-            if outcome is None:
+            if result is None and part.tiles == 1:
+                result = StripResult([], [0], 1)
+            if result is None:
                 size = math.ceil(part.tiles / 2)
                 continue
-            triples += outcome.triples
-            given_up += [done + tile for tile in outcome.given_up]
-            searched, done = searched + outcome.searched, done + part.tiles
-        return Outcome(triples, given_up, searched)
+            triples += result.triples
+            given_up += [done + tile for tile in result.given_up]
+            searched, done = searched + result.searched, done + part.tiles
+        return StripResult(triples, given_up, searched)
 
-    def _launch(self, strip: Strip, stopped: Callable[[], bool]) -> Outcome | None:
+    def _launch(self, strip: Strip, stopped: Callable[[], bool]) -> StripResult | None:
         """None if a buffer was too small, or if the search was stopped while this waited its turn."""
         if stopped():
             return None
@@ -81,4 +82,4 @@ class CardSearch:
         if (tallies[:SEARCHED] > rooms).any():
             return None
         triples = triples_from_words(found[: int(tallies[FOUND])].get())
-        return Outcome(triples, given_up[: int(tallies[GIVEN_UP])].get().tolist(), int(tallies[SEARCHED]))
+        return StripResult(triples, given_up[: int(tallies[GIVEN_UP])].get().tolist(), int(tallies[SEARCHED]))

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.census import Census
-from gpu_cubes.exhaustive.lattice.plan import Frontier, Plan
+from gpu_cubes.exhaustive.lattice.plan import Frontier, SurveyPlan
 from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath
@@ -43,7 +43,9 @@ def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
 class SurveyLedger(BaseLedger[Frontier]):
     """Only the height may grow."""
 
-    def __init__(self, plan: Plan, settings: dict[str, Any], writer: RunWriter | None, keep: bool) -> None:
+    def __init__(
+        self, plan: SurveyPlan, settings: dict[str, Any], writer: RunWriter | None, keep: bool
+    ) -> None:
         self._plan = plan
         self.census = Census(plan.cell.k)
         self.kept: list[Solution] | None = [] if keep and not writer else None

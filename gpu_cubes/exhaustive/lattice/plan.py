@@ -65,7 +65,7 @@ def is_eligible(k: int) -> bool:
     return k % 9 not in (4, 5)
 
 
-class Plan:
+class SurveyPlan:
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
     def __init__(self, cell: Cell) -> None:
@@ -186,8 +186,8 @@ class Plan:
                 yield Piece(stretch._replace(slice=(low, end)), cost * float((end - low) / width)), after
                 low = end
 
-    def _divisor_plan(self, k: int, top: int) -> divisors.Plan:
-        return divisors.Plan(k, Region(math.floor(top * self.cell.slice[1])))
+    def _divisor_plan(self, k: int, top: int) -> divisors.DivisorPlan:
+        return divisors.DivisorPlan(k, Region(math.floor(top * self.cell.slice[1])))
 
     def _by_k(self, frontier: Frontier) -> Iterator[tuple[Piece, Frontier | None]]:
         assert frontier.k is not None

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from gpu_cubes.exhaustive.lattice.cell import Triple
-from gpu_cubes.exhaustive.lattice.strip_result import Outcome
+from gpu_cubes.exhaustive.lattice.strip_result import StripResult
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, Strip
+from gpu_cubes.machine.control import never_stop
 
 ONE = 2**256
 """The curve is held to 1/ONE, which is far inside the margin of any box."""
@@ -106,7 +107,7 @@ def search_tile(strip: Strip, tile: int, triples: list[Triple]) -> tuple[list[Tr
     return found, [(each[3], each[4], each[5]) for each in rows]
 
 
-def search_strip(strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
+def search_strip(strip: Strip, stopped: Callable[[], bool] = never_stop) -> StripResult:
     found: list[Triple] = []
     basis = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
     for tile in range(strip.tiles):
@@ -114,4 +115,4 @@ def search_strip(strip: Strip, stopped: Callable[[], bool] = bool) -> Outcome:
             break
         triples, basis = search_tile(strip, tile, basis)
         found += triples
-    return Outcome(found, [], strip.tiles)
+    return StripResult(found, [], strip.tiles)

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_cubes.exhaustive.lattice.cell import Triple
 
 
-class Outcome(NamedTuple):
+class StripResult(NamedTuple):
     triples: list[Triple]
     """Every solution in the tiles that it searched, and perhaps others and repeats."""
     given_up: list[int]

@@ -51,7 +51,7 @@ STRIP = np.dtype(
 """What a kernel is told, on the CPU and on a card."""
 
 
-class Box(NamedTuple):
+class TileBox(NamedTuple):
     """A tile's solutions have c, s = a - X·c and e = Y·c + Y'·s - b within these halves of the middles."""
 
     c_middle: float
@@ -97,7 +97,7 @@ class Strip(NamedTuple):
     centre: int
     step: int
     tiles: int
-    box: Box
+    box: TileBox
     tolerances: Tolerances | None
     """None if every tile is to be searched."""
 
@@ -159,13 +159,13 @@ class Layout:
             if cost < self.cost and tolerances.slack < MOST_SLACK and tolerances.flagged < 1:
                 self.leg, self.width, self.cost = leg, width, cost
 
-    def box(self, width: float) -> Box:
+    def box(self, width: float) -> TileBox:
         sag = bend(self._farthest + width) * width**2 / 4 * self._height * MARGIN
         reach = k_reach(self._cell, self._farthest + width) / self._lowest**2
         # A tile that straddles X = 0 has the curve on both sides of its tangent.
         below, above = (sag if self._high + width > 0 else 0.0), (sag if self._low - width < 0 else 0.0)
         c_middle, s_half = (self._lowest + self._height) / 2, width * self._height / 2 * MARGIN
-        return Box(c_middle, self._c_half, s_half, (below - above) / 2, (below + above) / 2 + reach)
+        return TileBox(c_middle, self._c_half, s_half, (below - above) / 2, (below + above) / 2 + reach)
 
     def tolerances(self, width: float, leg: int) -> Tolerances:
         low, high, far = self._low - width, self._high + width, leg * width

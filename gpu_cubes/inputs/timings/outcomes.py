@@ -32,7 +32,7 @@ _NEVER_OUTCOMES = {"", "#", "trial", "run", "k", "x", "y", "z"}
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolvedColumn:
     """A column, and the values in it that mean solved."""
 
     column: str
@@ -41,7 +41,7 @@ class Outcome:
     """Whether a cell that is not 1 or 0, true or false, yes or no, is a fault."""
 
     @classmethod
-    def parse(cls, text: str) -> "Outcome":
+    def parse(cls, text: str) -> "SolvedColumn":
         """From COLUMN, COLUMN=VALUE or COLUMN=VALUE,VALUE."""
         if not isinstance(text, str) or not column_name(text.partition("=")[0]):
             raise InputError(f"solved must be COLUMN or COLUMN=VALUE, not {shown(text)}")
@@ -57,7 +57,7 @@ class Outcome:
         return cls(column)
 
     @classmethod
-    def standard(cls, header: Collection[str]) -> "Outcome | None":
+    def standard(cls, header: Collection[str]) -> "SolvedColumn | None":
         """The column whose name leaves no doubt, if there is one."""
         if "solved" in header:
             return cls("solved")
@@ -109,7 +109,7 @@ def could_be_outcome(name: str, cells: Collection[str], trials: int) -> bool:
     )
 
 
-def unused_note(names: Collection[str], outcome: Outcome | None) -> str:
+def unused_note(names: Collection[str], outcome: SolvedColumn | None) -> str:
     doubt = f"{listed(names)} could mark the trials that were cut short"
     if outcome:
         return f"Only column {shown(outcome.column)} says which trials were solved, though {doubt}."

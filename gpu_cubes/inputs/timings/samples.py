@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.inputs.timings import plausibility as doubts
+from gpu_cubes.inputs.timings import plausibility
 from gpu_cubes.inputs.timings.hyperfine import EXIT_CODES, TIMES, read_commands
 from gpu_cubes.inputs.timings.numbers import (
     DECIMAL_MARKS,
@@ -22,7 +22,13 @@ from gpu_cubes.inputs.timings.numbers import (
     read_costs,
     reads_only_with,
 )
-from gpu_cubes.inputs.timings.outcomes import MOST_OUTCOMES, Outcome, could_be_outcome, listed, unused_note
+from gpu_cubes.inputs.timings.outcomes import (
+    MOST_OUTCOMES,
+    SolvedColumn,
+    could_be_outcome,
+    listed,
+    unused_note,
+)
 from gpu_cubes.inputs.timings.table import TextTable, column_name, find_table, is_unnamed, read_lines
 from gpu_cubes.problem import MAX_K
 from gpu_cubes.text.decoding import structured_format
@@ -67,7 +73,7 @@ class _Request(NamedTuple):
     metric: str | None
     column: str | None
     mark: str | None
-    outcome: Outcome | None
+    outcome: SolvedColumn | None
 
 
 def read_samples(
@@ -85,7 +91,7 @@ def read_samples(
     if decimal is not None and decimal not in DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {shown(decimal)}")
     wanted = None if column is None else column_name(column)
-    outcome = None if solved is None else Outcome.parse(solved)
+    outcome = None if solved is None else SolvedColumn.parse(solved)
     request = _Request(metric, wanted, DECIMAL_MARKS.get(decimal or ""), outcome)
     asked = {name for name in (wanted, outcome and outcome.column) if name}
     try:
@@ -149,7 +155,7 @@ def _choose_column(table: TextTable, request: _Request) -> str | None:
     for name in [wanted] if wanted else [metric] if metric else METRICS:
         if name in header:
             return name
-    outcome = request.outcome or Outcome.standard(header)
+    outcome = request.outcome or SolvedColumn.standard(header)
     named = [name for name in header if not is_unnamed(name) and not (outcome and name == outcome.column)]
     if not named:
         raise InputError("its header names no column of costs")
@@ -164,7 +170,7 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
         choices = f"choose from {listed(table.header)}" if table.header else "it has no header"
         raise InputError(f"it has no column {shown(request.outcome.column)} for --solved; {choices}")
     column = _choose_column(table, request)
-    outcome = request.outcome or Outcome.standard(table.header)
+    outcome = request.outcome or SolvedColumn.standard(table.header)
     if outcome and outcome.column == column:
         raise InputError(f"column {shown(column)} cannot hold both the costs and the outcomes")
     notes = _layout_notes(table, column, request)
@@ -175,7 +181,7 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
 
     cells = columns[column]
     if table.delimiter is None:
-        doubts.refuse_spaced_pairs(cells, lines, headed=column is not None)
+        plausibility.refuse_spaced_pairs(cells, lines, headed=column is not None)
     mark = request.mark or _decimal_mark(table, column, cells, lines)
     if mark == "," and not request.mark:
         notes.append("Commas were read as decimal marks.")
@@ -185,16 +191,16 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
     if outcome:
         solved, said = outcome.read(columns[outcome.column], lines)
         notes += said
-    if len(costs) > 2 and costs[0] <= 1 and doubts.is_counter(costs):
+    if len(costs) > 2 and costs[0] <= 1 and plausibility.is_counter(costs):
         notes.append("The costs count up by one, like row numbers. Check that this is the right column.")
     if column:
-        notes += doubts.trace_notes(table, column, costs, insisted=bool(request.column or outcome))
+        notes += plausibility.trace_notes(table, column, costs, insisted=bool(request.column or outcome))
     # Once there is an outcome, only a telling name or word casts doubt on it: two values alone do not.
     trials = 0 if outcome else len(costs)
     if ignored := [name for name, values in unused.items() if could_be_outcome(name, values, trials)]:
         notes.append(unused_note(ignored, outcome))
     if "trial" in columns:
-        notes += doubts.numbering_notes(columns["trial"], from_zero="steps" in table.header)
+        notes += plausibility.numbering_notes(columns["trial"], from_zero="steps" in table.header)
     return Timings(
         costs, solved, column if column in METRICS else request.metric, column, _k(table), (*notes,)
     )
@@ -221,13 +227,13 @@ def _layout_notes(table: TextTable, column: str | None, request: _Request) -> li
     elif is_number(column) and column != "0":
         notes.append(f"Took {shown(column)} for a heading, not a value.")
     elif column not in (*_HEADINGS, request.column):
-        notes += doubts.heading_notes(table, column)
+        notes += plausibility.heading_notes(table, column)
     return notes
 
 
 def _decimal_mark(table: TextTable, column: str | None, cells: list[str], lines: "array[int]") -> str:
     if table.delimiter is None and column not in _HEADINGS:
-        doubts.refuse_comma_pairs(cells, lines)
+        plausibility.refuse_comma_pairs(cells, lines)
     commas = any(reads_only_with(",", cell.strip()) for row in table.opening for cell in row)
     commas |= table.delimiter == ";" and any("," in cell for cell in cells)
     return decimal_mark(cells, lines, whole=column == "evaluations", comma_locale=commas)

@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 
 from gpu_cubes import RSA, Box, InputError, Problem
 from gpu_cubes.chains.grid import lists
-from gpu_cubes.chains.grid.plan import Plan, chosen_boxes
+from gpu_cubes.chains.grid.plan import Grid, chosen_boxes
 from gpu_cubes.heuristics import Heuristic, random_point
 
 R2 = [Box.from_range("R2")]
@@ -55,7 +55,7 @@ def test_a_written_list_reads_back(values):
 
 def test_a_parameter_multiplies_only_the_algorithms_that_have_it():
     parameters = {"radius": "5,10,5.0", "restart_after": [20, 30]}
-    plan = Plan.from_options("2:6", R2, ["sa", "rsa", "pso", "SA"], parameters, None)
+    plan = Grid.from_options("2:6", R2, ["sa", "rsa", "pso", "SA"], parameters, None)
     assert [each.label for each in plan.contenders] == [
         "SA radius=5",
         "SA radius=10",
@@ -68,7 +68,7 @@ def test_a_parameter_multiplies_only_the_algorithms_that_have_it():
 
 def test_a_run_keeps_its_file_and_seed_whatever_else_is_in_the_grid():
     def batches(*options):
-        contenders = Plan.from_options(2, R2, *options).contenders
+        contenders = Grid.from_options(2, R2, *options).contenders
         return [each.batch(Problem(2, R2[0]), 4, 10, Path(), 1) for each in contenders]
 
     many = batches(["sa", "rsa"], {"radius": "5,10"}, [1000 * 101**2, 500])
@@ -78,11 +78,11 @@ def test_a_run_keeps_its_file_and_seed_whatever_else_is_in_the_grid():
 
 
 def test_the_limit_counts_runs_that_could_be_made():
-    assert len(Plan.from_options("1:6428", R2, ["sa", "rsa"], {}, None).problems) == 5000
+    assert len(Grid.from_options("1:6428", R2, ["sa", "rsa"], {}, None).problems) == 5000
     with pytest.raises(InputError, match="10,002 runs, and the limit is 10,000"):
-        Plan.from_options("1:6429", R2, ["sa", "rsa"], {}, None)
+        Grid.from_options("1:6429", R2, ["sa", "rsa"], {}, None)
     with pytest.raises(InputError, match="10,000,000,000 runs"):
-        Plan.from_options(2, R2, ["sa"], dict.fromkeys(["radius", "cooling_offset"], range(10**5)), None)
+        Grid.from_options(2, R2, ["sa"], dict.fromkeys(["radius", "cooling_offset"], range(10**5)), None)
 
 
 def test_ranges_and_a_box_of_ones_own_add_up():
@@ -93,6 +93,6 @@ def test_ranges_and_a_box_of_ones_own_add_up():
 def test_two_heuristics_may_not_share_a_name():
     first = type("Mine", (Heuristic,), {"propose": lambda self, chain: random_point()})
     second = type("Mine", (Heuristic,), {"propose": lambda self, chain: random_point()[::-1]})
-    assert len(Plan.from_options(2, R2, [first, first()], {}, None).contenders) == 1
+    assert len(Grid.from_options(2, R2, [first, first()], {}, None).contenders) == 1
     with pytest.raises(InputError, match="two different heuristics are called Mine"):
-        Plan.from_options(2, R2, [first, second], {}, None)
+        Grid.from_options(2, R2, [first, second], {}, None)

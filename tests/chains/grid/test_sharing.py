@@ -98,7 +98,7 @@ def test_checkpoints_follow_the_wall_clock(monkeypatch):
     assert [journal.is_due(0.5) for _ in range(5)] == [False, False, True, False, True]
 
 
-def test_each_seat_on_a_card_has_a_stream_on_a_thread_of_its_own(tmp_path):
+def test_each_slot_on_a_card_has_a_stream_on_a_thread_of_its_own(tmp_path):
     require_tools()
     batches, threads, forecasts = batches_of(tmp_path, *[("rsa", 10, 40)] * 3), [], []
     with Machine().installed() as machine:

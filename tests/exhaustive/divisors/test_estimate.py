@@ -13,7 +13,7 @@ from gpu_cubes.api import estimate
 from gpu_cubes.cli import run
 from gpu_cubes.exhaustive.density import rough_densities
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
-from gpu_cubes.exhaustive.divisors.plan import Plan
+from gpu_cubes.exhaustive.divisors.plan import DivisorPlan
 from gpu_cubes.exhaustive.divisors.sample import Sample
 
 
@@ -42,7 +42,7 @@ def test_the_expected_number_is_near_the_count():
 @pytest.mark.parametrize("pace", [1, 300])
 @pytest.mark.parametrize("region", [Region(10**12), Region(10**16, (1, 10**10))])
 def test_a_sample_is_spread_as_the_cost_is(region, pace):
-    plan = Plan(33, region)
+    plan = DivisorPlan(33, region)
     sample, middle = Sample(plan, pace), 10**10 if region.d is None else 10**4
     pieces = list(itertools.islice(sample.pieces(), 100))
     share = sum(sample.cost_of(part) for part in plan.parts() if part.d[1] <= middle) / sample.whole_cost
@@ -50,9 +50,9 @@ def test_a_sample_is_spread_as_the_cost_is(region, pace):
 
 
 def test_the_time_is_the_samples_scaled_up(monkeypatch):
-    plan, clock = Plan(33, Region(10**12)), SimpleNamespace(now=0.0)
+    plan, clock = DivisorPlan(33, Region(10**12)), SimpleNamespace(now=0.0)
 
-    def timed(pieces, at_once, crew, control):
+    def timed(pieces, at_once, dispatcher, control):
         """On this clock, each piece takes three times what the model says."""
         for piece in pieces:
             clock.now += (seconds := 3e-9 * plan.cost_of(piece)) / at_once

@@ -10,7 +10,7 @@ from gpu_cubes import Cell, Solution
 from gpu_cubes.exhaustive.lattice import reference
 from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
-from gpu_cubes.exhaustive.lattice.strip_result import Outcome
+from gpu_cubes.exhaustive.lattice.strip_result import StripResult
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, strips
 from tests.exhaustive.lattice.oracles import TALL, cell_around
 
@@ -84,7 +84,7 @@ def test_the_kernel_searches_a_tile_as_python_integers_do(digits, ratio, thickne
 
 def test_tiles_that_a_kernel_gives_up_go_to_the_reference():
     known = RECORDS[-1]
-    assert known.passes_on(lambda strip, _: Outcome([], list(range(strip.tiles)), 0), tiles=10)
+    assert known.passes_on(lambda strip, _: StripResult([], list(range(strip.tiles)), 0), tiles=10)
 
 
 @settings(max_examples=60)
