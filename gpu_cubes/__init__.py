@@ -25,7 +25,8 @@ _EXPORTS = {
     "api.search": ["SearchResult", "search"],
     "api.solve": ["SolveResult", "solve"],
     "api.survey": ["SurveyResult", "survey"],
-    "api.trials": ["TrialsResult", "trials"],
+    "api.trials": ["trials"],
+    "chains.trials": ["TrialsResult"],
     "api.verify": ["FaultyLine", "FileVerification", "Verification", "verify", "verify_file"],
     "cuda.card": ["CardInfo"],
     "exhaustive.divisors.equation": ["Region"],
@@ -68,7 +69,7 @@ if TYPE_CHECKING:
     from gpu_cubes.api.search import SearchResult as SearchResult, search as search
     from gpu_cubes.api.solve import SolveResult as SolveResult, solve as solve
     from gpu_cubes.api.survey import SurveyResult as SurveyResult, survey as survey
-    from gpu_cubes.api.trials import TrialsResult as TrialsResult, trials as trials
+    from gpu_cubes.api.trials import trials as trials
     from gpu_cubes.api.verify import (
         FaultyLine as FaultyLine,
         FileVerification as FileVerification,
@@ -87,6 +88,7 @@ if TYPE_CHECKING:
     from gpu_cubes.chains.grid.forecast import Forecast as Forecast
     from gpu_cubes.chains.race import Find as Find
     from gpu_cubes.chains.storage.run import Run as Run
+    from gpu_cubes.chains.trials import TrialsResult as TrialsResult
     from gpu_cubes.cuda.card import CardInfo as CardInfo
     from gpu_cubes.errors import (
         BackendFaultError as BackendFaultError,

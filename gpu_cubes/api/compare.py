@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from gpu_cubes.api.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.chains.algorithms import AnyAlgorithm
 from gpu_cubes.chains.grid import lists
 from gpu_cubes.chains.grid.batch import Batch, folder_seed
 from gpu_cubes.chains.grid.forecast import Countdown, Forecast
 from gpu_cubes.chains.grid.plan import RUN_FILES, Grid, Skip, chosen_boxes, skipped_lines
-from gpu_cubes.chains.grid.runner import Batches, count_all, effort_line
+from gpu_cubes.chains.grid.runner import Batches, count_all
+from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Ends, Whole
@@ -22,6 +22,7 @@ from gpu_cubes.report import layout, output
 from gpu_cubes.report.commands import compare_command
 from gpu_cubes.report.compare.scores import Ranking, Score
 from gpu_cubes.report.compare.summary import Summary
+from gpu_cubes.report.text import effort_line
 from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.text.notebook import facts_table, rows_table
 from gpu_cubes.text.numerals import integer

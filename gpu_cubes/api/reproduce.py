@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from gpu_cubes.api import analyze
-from gpu_cubes.api.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.chains.algorithms import make_algorithm
 from gpu_cubes.chains.grid.batch import Batch, folder_seed, toggle_seed
-from gpu_cubes.chains.grid.runner import Batches, Watcher, count_all, effort_line
+from gpu_cubes.chains.grid.runner import Batches, Watcher, count_all
 from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.preparation import count_solutions
+from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.errors import InputError
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
@@ -26,6 +26,7 @@ from gpu_cubes.report.document import Analysis, render
 from gpu_cubes.report.formats import markdown_text
 from gpu_cubes.report.layout import FIGURES, REPORT, TABLES
 from gpu_cubes.report.replication import Key, check_against_paper
+from gpu_cubes.report.text import effort_line
 from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.text.notebook import facts_table
 from gpu_cubes.text.numerals import integer, shown

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from gpu_cubes.api.search import SearchResult, search
-from gpu_cubes.api.trials import TrialsResult, trials as run_trials
+from gpu_cubes.api.trials import trials as run_trials
 from gpu_cubes.chains.algorithms import AnyAlgorithm
 from gpu_cubes.chains.preparation import resumed_algorithm
 from gpu_cubes.chains.storage.run import stored_job
+from gpu_cubes.chains.trials import TrialsResult
 from gpu_cubes.errors import InputError
 from gpu_cubes.machine.control import Progress
 from gpu_cubes.problem import Solution, Whole

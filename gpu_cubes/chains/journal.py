@@ -1,6 +1,5 @@
 """Where the engine sends results and chains in flight, without knowing whether that is a file."""
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.chains.pacing import Pacer
+from gpu_cubes.machine.checkpoints import CheckpointTimer
 from gpu_cubes.machine.sitting import Sitting
-
-SHORTEST_INTERVAL, LONGEST_INTERVAL = 1.0, 20.0
 
 
 class Journal:
@@ -22,7 +20,7 @@ class Journal:
     def __init__(self, job: Job) -> None:
         self.job = job
         self._pending: list[np.ndarray] = []
-        self._next_save = SHORTEST_INTERVAL
+        self._timer = CheckpointTimer()
 
     def earlier_rows(self) -> Iterator[np.ndarray]:
         """Trials finished before this call, in trial order."""
@@ -40,7 +38,7 @@ class Journal:
             self._pending.append(rows)
 
     def is_due(self, seconds: float) -> bool:
-        return seconds >= self._next_save
+        return self._timer.is_due(seconds)
 
     def spill(self, pacer: Pacer) -> None:
         """Between checkpoints, write results alone if many are waiting."""
@@ -50,12 +48,9 @@ class Journal:
 
     def save(self, pacer: Pacer, lanes: Lanes | None, *, last: bool = False) -> None:
         """Make a checkpoint. With no `lanes`, the previous ones stand."""
-        began = time.perf_counter()
-        if self._write(self._pending, lanes, pacer, last):
-            self._pending = []
-        # Rare enough to cost 1 %, and to let the disk rest on a long run.
-        interval = max(SHORTEST_INTERVAL, pacer.seconds / 10, 100 * (time.perf_counter() - began))
-        self._next_save = pacer.seconds + min(interval, LONGEST_INTERVAL)
+        with self._timer.saving(pacer.seconds):
+            if self._write(self._pending, lanes, pacer, last):
+                self._pending = []
 
     def _write(self, rows: list[np.ndarray], lanes: Lanes | None, pacer: Pacer, last: bool) -> bool:
         """False means "not now", and the rows are offered again; the last write may not say so."""

@@ -5,20 +5,17 @@ clock of evaluations. Finds rank by (clock, chain). A find is final once every c
 so the order does not depend on which chain happened to run first.
 """
 
-from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from gpu_cubes.chains.backend import Backend
-from gpu_cubes.chains.batch import SittingEnd
+from gpu_cubes.chains.driver import SittingEnd, driving
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes
-from gpu_cubes.chains.pacing import Pacer
 from gpu_cubes.chains.results import TRIAL, checked
-from gpu_cubes.machine.control import Control, StoppedError
-from gpu_cubes.machine.sitting import Sitting
+from gpu_cubes.machine.control import Control, time_left
 from gpu_cubes.problem import Solution
 
 
@@ -93,37 +90,21 @@ def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -
     lanes = race.current(journal.earlier_lanes())
     if race.is_over(race.clock(lanes)):
         return SittingEnd()
-    with closing(backend.open(journal.job, control, lanes, race.chains)) as pool:
-        pacer = Pacer(pool, control, lanes)
-        sitting = Sitting(backend.name, backend.hardware)
-        journal.begin(sitting)
-        control.start_clock()
-        waiting, last_lanes, halt = race.waiting(lanes), None, None
-        try:
-            while True:
-                # Fetching the lanes idles a card, so the true clock is read only if it may end the race.
-                clock = race.mean_clock(pacer.live_evaluations)
-                if race.is_over(clock) and race.is_over(race.clock(pool.snapshot())):
-                    break
-                if halt := control.halt:
-                    break
-                checkpoint = pool.snapshot() if journal.is_due(pacer.seconds) else None
-                try:
-                    pacer.launch(waiting)
-                except StoppedError:
-                    continue
-                if checkpoint is not None:
-                    journal.save(pacer, checkpoint)
-                journal.spill(pacer)
-                left = max(0, journal.job.max_evaluations - clock) * race.chains
-                longest = left / pacer.rate if pacer.rate else None
-                control.report(len(race.finds), race.count, "solutions", pacer.rate, longest)
-                piece = pacer.collect()
-                rows = checked(journal.job, piece.finished)
-                journal.add(rows)
-                race.add(rows)
-                waiting = np.concatenate([waiting[piece.taken :], race.following(rows)])
-            last_lanes = pool.snapshot()
-        finally:
-            journal.save(pacer, last_lanes, last=True)
-    return SittingEnd(halt, replace(sitting, seconds=pacer.seconds, evaluations=pacer.evaluations))
+    with driving(backend, journal, lanes, control, race.chains) as driver:
+        waiting = race.waiting(lanes)
+        while True:
+            # Fetching the lanes idles a card, so the true clock is read only if it may end the race.
+            clock = race.mean_clock(driver.live_evaluations)
+            is_over = race.is_over(clock) and race.is_over(race.clock(driver.pool.snapshot()))
+            if is_over or not driver.try_launch(waiting):
+                break
+            driver.save()
+            budget_left = (journal.job.max_evaluations - clock) * race.chains
+            longest = time_left(budget_left, driver.evaluations, driver.seconds)
+            control.report(len(race.finds), race.count, "solutions", driver.rate, longest)
+            piece = driver.collect()
+            rows = checked(journal.job, piece.finished)
+            journal.add(rows)
+            race.add(rows)
+            waiting = np.concatenate([waiting[piece.taken :], race.following(rows)])
+    return driver.end

@@ -18,7 +18,7 @@ def command(file: str, as_json: bool, **given: Any) -> int:
     from gpu_cubes.api.resume import resume
     from gpu_cubes.api.search import SearchResult
     from gpu_cubes.api.survey import SurveyResult
-    from gpu_cubes.api.trials import TrialsResult
+    from gpu_cubes.chains.trials import TrialsResult
     from gpu_cubes.runs.file import RunFile, checked_path
 
     with RunFile(checked_path(file, "path")) as run:

@@ -15,7 +15,7 @@ from gpu_cubes.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from gpu_cubes.api.trials import TrialsResult
+    from gpu_cubes.chains.trials import TrialsResult
 
 
 def _print(result: "TrialsResult") -> None:

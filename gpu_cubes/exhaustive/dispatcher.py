@@ -14,13 +14,13 @@ from gpu_cubes.problem import Solution
 
 
 def _open_on_worker(scanner: Scanner[Any], placement: Placement) -> Device:
-    from gpu_cubes.chains.backends.remote import own_placement
+    from gpu_cubes.machine.remote import own_placement
 
     return scanner.open(own_placement(placement))
 
 
 def _scan_on_worker(scanner: Scanner[Piece], piece: Piece, placement: Placement) -> list[Solution] | None:
-    from gpu_cubes.chains.backends.remote import own_placement
+    from gpu_cubes.machine.remote import own_placement
 
     return scanner.scan(piece, own_placement(placement), never_stop)
 

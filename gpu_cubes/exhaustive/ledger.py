@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import Any, Generic
 
-from gpu_cubes.chains.journal import LONGEST_INTERVAL, SHORTEST_INTERVAL
 from gpu_cubes.exhaustive.method import Frontier
+from gpu_cubes.machine.checkpoints import CheckpointTimer
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.file import RunFile, StrPath, checked_path, explained
@@ -34,7 +34,7 @@ class BaseLedger(ABC, Generic[Frontier]):
         """Whether the file lacks these settings, as a new one does."""
         self._kind, self._settings, self._writer = kind, settings, writer
         self._unsaved: list[Solution] = []
-        self._next_save = SHORTEST_INTERVAL
+        self._timer = CheckpointTimer()
         if writer:
             writer.require(kind, settings, may_grow=[may_grow])
         if writer and writer.earlier and writer.header:
@@ -60,12 +60,11 @@ class BaseLedger(ABC, Generic[Frontier]):
         self.frontier = frontier
         if self._writer:
             self._unsaved += solutions
-            if seconds >= self._next_save or len(self._unsaved) >= MOST_UNSAVED:
+            if self._timer.is_due(seconds) or len(self._unsaved) >= MOST_UNSAVED:
                 self.save(seconds)
 
     def save(self, seconds: float, *, last: bool = False) -> None:
-        if self._writer and self._writer.checkpoint(
-            seconds, solutions=self._unsaved, state=self._state(), last=last
-        ):
-            self._unsaved = []
-        self._next_save = seconds + min(max(SHORTEST_INTERVAL, seconds / 10), LONGEST_INTERVAL)
+        with self._timer.saving(seconds):
+            writer, state = self._writer, self._state()
+            if writer and writer.checkpoint(seconds, solutions=self._unsaved, state=state, last=last):
+                self._unsaved = []

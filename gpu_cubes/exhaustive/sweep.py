@@ -13,7 +13,7 @@ from typing import Generic
 from gpu_cubes.errors import BackendFaultError
 from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan
-from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
+from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError, time_left
 from gpu_cubes.problem import Solution
 
 _PIECES_A_SLOT = 4  # in flight, so that one slow piece leaves no worker idle
@@ -37,9 +37,8 @@ def sweep_pieces(
                 slots, counted = dispatcher.slots(), control.seconds
             while waiting and len(in_flight) < _PIECES_A_SLOT * slots:
                 if (preparation := dispatcher.preparation(waiting[0])) not in prepared:
-                    if (
-                        in_flight or not preparation
-                    ):  # what is in flight may end the search, with no compiling
+                    # What is in flight may end the search, with no compiling.
+                    if in_flight or not preparation:
                         break
                     control.set_up(preparation)
                     prepared.add(preparation)
@@ -69,14 +68,13 @@ class _Meter(Generic[Piece, Frontier]):
         self._plan, self._control = plan, control
         self._total, self._left = max(1.0, plan.cost_from(plan.start)), plan.cost_from(frontier)
         self._done = 0.0
-        self._seconds_a_cost: float | None = None
+        self._seconds_left: float | None = None
 
     def add(self, piece: Piece) -> None:
         self._done += self._plan.cost_of(piece)
-        if self._done and (seconds := self._control.seconds) >= _SECONDS_BEFORE_ESTIMATE:
-            self._seconds_a_cost = seconds / self._done
+        if (seconds := self._control.seconds) >= _SECONDS_BEFORE_ESTIMATE:
+            self._seconds_left = time_left(self._left - self._done, self._done, seconds)
 
     def report(self) -> None:
-        left = max(0.0, self._left - self._done)
-        seconds_left = self._seconds_a_cost and self._seconds_a_cost * left
-        self._control.report(max(0.0, 1 - left / self._total), 1.0, "", seconds_left=seconds_left)
+        share = 1 - max(0.0, self._left - self._done) / self._total
+        self._control.report(max(0.0, share), 1.0, "", seconds_left=self._seconds_left)

@@ -37,6 +37,11 @@ def never_stop() -> bool:
     return False
 
 
+def time_left(work_left: float, work_done: float, seconds: float) -> float | None:
+    """At the pace of the work done in those seconds. None until there is a pace."""
+    return max(0.0, work_left) * seconds / work_done if work_done and seconds else None
+
+
 class StoppedError(Exception):
     """A stop was requested during set-up. The public functions turn this into an interrupted result."""
 

@@ -1,31 +1,40 @@
-"""Whether a method's pieces go to a card."""
+"""The gate that every method passes to reach a card: its kernels must first give a known answer there."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Generic, TypeVar
 
+from gpu_cubes.cuda.card import REPORT, Card, open_card
+from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.machine.placement import Placement, card_or_none
-
-if TYPE_CHECKING:
-    from gpu_cubes.cuda.card import Card
 
 T = TypeVar("T")
 
 
-def on_card(placement: Placement, start: Callable[["Card"], T]) -> T | None:
-    """`start(card)`, which should check a known answer, or None if the CPU is to do the work."""
+@dataclass(frozen=True)
+class CardGate(Generic[T]):
+    start: Callable[[Card], T]
+    """Makes what drives a method's kernels on a card."""
+    gives_known_answer: Callable[[T], bool]
 
-    def started() -> T:
-        from gpu_cubes.cuda.card import open_card
+    def __call__(self, card: Card) -> T:
+        if not self.gives_known_answer(driver := self.start(card)):
+            info = card.info
+            raise BackendUnavailableError(
+                f"card {info.device} ({info.name}) failed a known-answer check; {REPORT}"
+            )
+        return driver
 
-        return _attempt(open_card(placement.device or 0), start).result()
 
-    return card_or_none(placement, started)
+def on_card(placement: Placement, start: Callable[[Card], T]) -> T | None:
+    """What the gate `start` makes of the placement's card, or None if the CPU is to do the work."""
+    return card_or_none(placement, lambda: _started(open_card(placement.device or 0), start).result())
 
 
 @cache
-def _attempt(card: "Card", start: Callable[["Card"], Any]) -> Future[Any]:
+def _started(card: Card, start: Callable[[Card], Any]) -> Future[Any]:
     """A failure is remembered too, as a worker asks again for every piece."""
     outcome: Future[Any] = Future()
     try:

@@ -26,3 +26,7 @@ def processor_name() -> str:
         if model := re.search(r"^model name\s*:(.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
             return " ".join(model[1].split())
     return platform.processor() or platform.machine()
+
+
+def cpu_description(threads: int) -> str:
+    return f"{processor_name()}, {threads} thread{'s' * (threads > 1)}"

@@ -13,8 +13,8 @@ from typing import Any
 
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
 from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
-from gpu_cubes.machine.hardware import processor_name, usable_threads
-from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.hardware import cpu_description, usable_threads
+from gpu_cubes.machine.placement import Placement, card_count
 from gpu_cubes.text.numerals import shown
 
 CONNECT_SECONDS = 4
@@ -51,12 +51,7 @@ async def _dismiss_workers(cluster: Any) -> None:
 
 
 def _start_local_cluster(placement: Placement, stack: ExitStack) -> Any:
-    if placement.all_devices:
-        from gpu_cubes.machine.placement import card_count
-
-        count = card_count()
-    else:
-        count = placement.workers or 1
+    count = card_count() if placement.all_devices else placement.workers or 1
     distributed = _distributed()
     if hasattr(signal, "pthread_sigmask"):
         from multiprocessing import resource_tracker
@@ -181,6 +176,4 @@ def open_workers(placement: Placement, control: Control) -> Iterator[Workers]:
             count = placement.threads or usable_threads()
             executor = ThreadPoolExecutor(count, "gpu-cubes")
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-            yield Workers(
-                executor, lambda: count, "cpu", f"{processor_name()}, {count} thread{'s' * (count > 1)}"
-            )
+            yield Workers(executor, lambda: count, "cpu", cpu_description(count))

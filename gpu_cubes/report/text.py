@@ -2,10 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING
 
 from gpu_cubes.stats import Estimate, Interval
 from gpu_cubes.text.wording import duration as duration
+
+if TYPE_CHECKING:
+    from gpu_cubes.chains.trials import TrialsResult
 
 MISSING = "n/a"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -53,3 +57,13 @@ def listed(items: Iterable[str]) -> str:
 def printable(text: str) -> str:
     """A file's or column's name without the control characters and stray bytes that no output can carry."""
     return "".join(character if character.isprintable() else "\ufffd" for character in text)
+
+
+def effort_line(seed: int, results: Collection["TrialsResult"]) -> str:
+    machines = dict.fromkeys(f"{one.backend} ({one.hardware})" for each in results for one in each.sittings)
+    return (
+        f"Seed {seed}: {sum(each.finished for each in results):,} trials and "
+        f"{number(float(sum(each.total_evaluations for each in results)), 3)} evaluations took "
+        f"{duration(sum(each.elapsed for each in results))}"
+        f"{f' on {listed(machines)}' if machines else ''}."
+    )

@@ -193,7 +193,7 @@ def test_search_has_the_same_winners(card, algorithm):
 
 def test_a_race_leaves_its_lanes_on_the_card_until_it_may_be_over(machine, monkeypatch):
     monkeypatch.setattr("gpu_cubes.chains.pacing.MAX_TICKS", 4)
-    monkeypatch.setattr("gpu_cubes.chains.journal.SHORTEST_INTERVAL", 1e9)
+    monkeypatch.setattr("gpu_cubes.chains.journal.Journal.is_due", lambda *_: False)
     options = {"range": "R5", "chains": 256, "seed": 1, "backend": "cuda"}
     gpu_cubes.search(114, max_evaluations=1, **options)  # which checks the kernels
     machine.downloaded_bytes, machine.launches = 0, []

@@ -19,7 +19,7 @@ from gpu_cubes.chains.backends.lone import can_run_alone, gains_alone
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import FINISHED_COLUMNS, Lanes, Slice
 from gpu_cubes.machine.control import Control
-from gpu_cubes.machine.hardware import processor_name
+from gpu_cubes.machine.hardware import cpu_description
 
 TASKS_PER_THREAD = 4
 """With many groups, small tasks let a fast core take over from a slow one."""
@@ -148,8 +148,7 @@ class CpuBackend:
 
     @property
     def hardware(self) -> str:
-        plural = "s" if self.threads > 1 else ""
-        return f"{processor_name()}, {self.threads} thread{plural}, {REGISTER_BITS}-bit vectors"
+        return f"{cpu_description(self.threads)}, {REGISTER_BITS}-bit vectors"
 
     def race_chains(self, evaluations_per_step: int) -> int:
         return RACE_CHAINS

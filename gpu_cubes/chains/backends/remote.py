@@ -1,7 +1,7 @@
 """The tasks that run on a Dask worker. They keep no state, so any of them can be repeated anywhere."""
 
 import threading
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -17,7 +17,8 @@ from gpu_cubes.chains.pacing import Pacer
 from gpu_cubes.chains.packing import pack, unpack
 from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.machine.control import Control
-from gpu_cubes.machine.placement import Placement, card_count
+from gpu_cubes.machine.placement import Placement
+from gpu_cubes.machine.remote import own_placement
 
 WARMING_SLICES = 4
 
@@ -49,26 +50,6 @@ class Report(NamedTuple):
     taken: int
     """How many trials it started, from the front of its queue."""
     capacity: int
-
-
-def _device(placement: Placement, name: Any) -> int | None:
-    """Workers that were started for this run are numbered, and take the machine's cards in turn."""
-    is_ours = placement.all_devices or placement.workers is not None
-    if is_ours and placement.backend in ("auto", "cuda"):
-        with suppress(Exception):  # with no card to be had, `local_backend` says why
-            return int(name) % card_count()
-    return None
-
-
-@cache
-def _placement_of(worker_name: Any, placement: Placement) -> Placement:
-    return Placement(placement.backend, placement.threads, _device(placement, worker_name))
-
-
-def own_placement(placement: Placement) -> Placement:
-    """What a run's placement comes to on this worker."""
-    worker = get_worker()
-    return _placement_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))
 
 
 @cache

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.backends.selection import cpu_backend
 from gpu_cubes.chains.benchmark import UNSOLVED_K
 from gpu_cubes.chains.grid.batch import Batch
-from gpu_cubes.chains.grid.sharing import count_slots, cpu_backend
+from gpu_cubes.chains.grid.sharing import count_slots
 from gpu_cubes.chains.job import MAX_EVALUATIONS
 from gpu_cubes.chains.lanes import Lanes
-from gpu_cubes.machine.control import Control, Progress
+from gpu_cubes.machine.control import Control, Progress, time_left
 from gpu_cubes.problem import Problem
 from gpu_cubes.text.wording import duration, plural
 
@@ -115,6 +116,6 @@ class Countdown:
         self._trials_done += gained
         self._cost_done += gained * trial_cost(batch)
         share = self._cost_done / self._cost
-        seconds_left = self._control.seconds * max(0, 1 / share - 1) if share >= EARLIEST_GUESS else None
+        seconds_left = time_left(1 - share, share, self._control.seconds) if share >= EARLIEST_GUESS else None
         self._rate = progress.evaluations_per_second or self._rate
         self._control.report(self._trials_done, self._trials, "trials", self._rate, seconds_left)

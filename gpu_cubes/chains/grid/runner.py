@@ -1,42 +1,24 @@
 """Run many batches into their files, several at a time. `compare` and `reproduce` both work through this."""
 
 import threading
-import time
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import nullcontext
 from functools import partial
 from queue import Empty, SimpleQueue
 
-from gpu_cubes.api.trials import Status, TrialsResult
-from gpu_cubes.chains.backend import Backend
-from gpu_cubes.chains.batch import pick_up, run_batch
 from gpu_cubes.chains.grid.batch import Batch
 from gpu_cubes.chains.grid.forecast import Forecast, forecast
 from gpu_cubes.chains.grid.sharing import SharedBackend, SharedControl, Slot
-from gpu_cubes.chains.journal import LONGEST_INTERVAL
 from gpu_cubes.chains.preparation import chosen_backend, count_solutions
 from gpu_cubes.chains.storage.journal import FileJournal
-from gpu_cubes.chains.tally import Tally
+from gpu_cubes.chains.trials import TrialsResult, continue_batch
 from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Problem
-from gpu_cubes.report import text
 from gpu_cubes.runs.session import RunSession
 
 Watcher = Callable[[Batch, Progress], None]
-
-
-class _SharedJournal(FileJournal):
-    """A batch's clock runs slow on a shared machine, and its checkpoints must not grow rare with it."""
-
-    _deadline: float | None = None
-
-    def is_due(self, seconds: float) -> bool:
-        now = time.monotonic()
-        is_due = super().is_due(seconds) or (self._deadline is not None and now >= self._deadline)
-        if is_due or self._deadline is None:
-            self._deadline = now + LONGEST_INTERVAL
-        return is_due
 
 
 def count_all(problems: Sequence[Problem], control: Control) -> dict[Problem, int | None]:
@@ -49,30 +31,13 @@ def count_all(problems: Sequence[Problem], control: Control) -> dict[Problem, in
     return counts
 
 
-def effort_line(seed: int, results: Collection[TrialsResult]) -> str:
-    machines = dict.fromkeys(f"{one.backend} ({one.hardware})" for each in results for one in each.sittings)
-    return (
-        f"Seed {seed}: {sum(each.finished for each in results):,} trials and "
-        f"{text.number(float(sum(each.total_evaluations for each in results)), 3)} evaluations took "
-        f"{text.duration(sum(each.elapsed for each in results))}"
-        f"{f' on {text.listed(machines)}' if machines else ''}."
-    )
-
-
-def _sit(batch: Batch, backend: Backend | None, control: Control) -> TrialsResult:
-    """Carry a batch on. With no back end, only check that its file fits it, and read what that holds."""
-    tally = Tally()
+def _continue(batch: Batch, slot: Slot | None, control: Control) -> TrialsResult:
+    """With no slot, only check that the batch's file fits it, and read what that holds."""
     with RunSession(batch.path) as session:
         assert session.writer
-        journal = _SharedJournal(batch.job, session.writer, "trials", trials=batch.trials)
-        with session.stoppable():
-            backlog, lanes = pick_up(journal, batch.trials, tally, control)
-            if backend and tally.finished < batch.trials:
-                session.record(run_batch(backend, journal, backlog, lanes, tally, control).sitting)
-    status: Status = "complete" if tally.finished == batch.trials else "interrupted"
-    return TrialsResult(
-        batch.job, session.sittings, batch.solutions, session.out, status, batch.trials, tally, journal
-    )
+        journal = FileJournal(batch.job, session.writer, "trials", trials=batch.trials)
+        backend = nullcontext(slot) if slot else None
+        return continue_batch(journal, batch.trials, batch.solutions, session, backend, control)
 
 
 class Batches:
@@ -82,7 +47,9 @@ class Batches:
         """Refuses, before any work, a file that holds another run."""
         self._batches, self._control = batches, control
         self._results = {
-            batch: _sit(batch, None, control) for batch in batches if not control.halt and batch.path.exists()
+            batch: _continue(batch, None, control)
+            for batch in batches
+            if not control.halt and batch.path.exists()
         }
 
     @property
@@ -131,7 +98,7 @@ class Batches:
                 while not stop.is_set():
                     batch = waiting.get_nowait()
                     control = SharedControl(machine, watcher and partial(latest.__setitem__, batch), stop)
-                    self._results[batch] = _sit(batch, slot, control)
+                    self._results[batch] = _continue(batch, slot, control)
             except Empty:
                 machine.leave(slot)
 

@@ -14,6 +14,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpu_cubes.chains.backend import Backend, Pool
+from gpu_cubes.chains.backends.selection import cpu_backend
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import Lanes, Slice
 from gpu_cubes.chains.results import EVALUATIONS
@@ -32,12 +33,6 @@ def count_slots(backend: Backend) -> int:
     if backend.name == "cpu":
         return backend.threads  # type: ignore[attr-defined]
     return {"cuda": STREAMS, "dask": CLUSTER_SLOTS}.get(backend.name, 1)
-
-
-def cpu_backend(threads: int) -> Backend:
-    from gpu_cubes.chains.backends.cpu import CpuBackend
-
-    return CpuBackend(threads)
 
 
 def _own_stream(backend: Backend) -> Backend:

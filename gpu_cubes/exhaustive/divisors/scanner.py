@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gpu_cubes.errors import BackendUnavailableError
+from gpu_cubes.cuda.card import Card
 from gpu_cubes.exhaustive.divisors.equation import largest_d, solution_from
 from gpu_cubes.exhaustive.divisors.known import RECORDS, finds
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
@@ -12,12 +12,11 @@ from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
 from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
 from gpu_cubes.exhaustive.method import Device
 from gpu_cubes.machine.control import never_stop
-from gpu_cubes.machine.gate import on_card
+from gpu_cubes.machine.gate import CardGate, on_card
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Solution
 
 if TYPE_CHECKING:
-    from gpu_cubes.cuda.card import Card
     from gpu_cubes.exhaustive.divisors.cuda import CardScan
 
 
@@ -48,16 +47,13 @@ def whole(plan: DivisorPlan) -> Piece:
     return Piece((d[0], min(d[1], most)) if d else (1, most), (0, bound))
 
 
-def checked_scan(card: "Card") -> "CardScan":
-    from gpu_cubes.cuda.card import REPORT
-    from gpu_cubes.exhaustive.divisors.cuda import CardScan
+def _card_scan(card: Card) -> "CardScan":
+    from gpu_cubes.exhaustive.divisors.cuda import CardScan  # its tables need numba
 
-    scanning = CardScan(card)
-    if not all(finds(scanning.scan, record) for record in RECORDS[:2]):
-        raise BackendUnavailableError(
-            f"card {card.info.device} ({card.info.name}) failed a known-answer check; {REPORT}"
-        )
-    return scanning
+    return CardScan(card)
+
+
+GATE = CardGate(_card_scan, lambda card: all(finds(card.scan, record) for record in RECORDS[:2]))
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,7 @@ class DivisorScanner:
         return cls(k, numpy_up_to=next(early, -1))
 
     def _card(self, placement: Placement) -> "CardScan | None":
-        return None if self.in_numpy and placement.backend != "cuda" else on_card(placement, checked_scan)
+        return None if self.in_numpy and placement.backend != "cuda" else on_card(placement, GATE)
 
     def _suits_numpy(self, piece: Piece) -> bool:
         return self.in_numpy or piece.z[1] <= self.numpy_up_to

@@ -4,24 +4,19 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import TYPE_CHECKING
 
-from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.exhaustive.divisors import scanner as divisors
 from gpu_cubes.exhaustive.lattice import pairs, reference
 from gpu_cubes.exhaustive.lattice.cell import in_order
+from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.plan import Piece, is_tiled
 from gpu_cubes.exhaustive.lattice.scan import SearchStrip, on_cpu, scan_tiles
 from gpu_cubes.exhaustive.lattice.strips import strips
 from gpu_cubes.exhaustive.method import Device
-from gpu_cubes.machine.gate import on_card
+from gpu_cubes.machine.gate import CardGate, on_card
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Solution
-
-if TYPE_CHECKING:
-    from gpu_cubes.cuda.card import Card
-    from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 
 REFERENCE_PACE = 1e-4
 
@@ -34,22 +29,13 @@ def prepare() -> None:
         on_cpu(strip._replace(tolerances=None))
 
 
-def checked_search(card: "Card") -> "CardSearch":
-    from gpu_cubes.cuda.card import REPORT
-    from gpu_cubes.exhaustive.lattice.cuda import CardSearch
-
-    search = CardSearch(card)
-    if not RECORDS[-1].passes_on(search.search_strip):
-        raise BackendUnavailableError(
-            f"card {card.info.device} ({card.info.name}) failed a known-answer check; {REPORT}"
-        )
-    return search
+GATE = CardGate(CardSearch, lambda card: RECORDS[-1].passes_on(card.search_strip))
 
 
 def tile_search(placement: Placement) -> SearchStrip:
     if placement.backend == "reference":
         return reference.search_strip
-    card = on_card(placement, checked_search)
+    card = on_card(placement, GATE)
     return card.search_strip if card else on_cpu
 
 
@@ -58,7 +44,7 @@ class SurveyScanner:
     def open(self, placement: Placement) -> Device:
         if placement.backend == "reference":
             return Device("reference", pace=REFERENCE_PACE)
-        card = on_card(placement, checked_search)
+        card = on_card(placement, GATE)
         return Device("cuda", card.hardware, card.pace) if card else Device("cpu")
 
     def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
@@ -67,7 +53,7 @@ class SurveyScanner:
             return _divisor_scanner(k, piece).preparation(part, Placement("cpu"))
         if not is_tiled(piece.cell) or placement.backend == "reference":
             return None
-        if on_card(placement, checked_search) and all(strip.tolerances for strip in strips(piece.cell)):
+        if on_card(placement, GATE) and all(strip.tolerances for strip in strips(piece.cell)):
             return None
         return prepare
 

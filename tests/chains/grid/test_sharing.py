@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from gpu_cubes import BackendFaultError, Box, Problem, Random
+from gpu_cubes import BackendFaultError, Box, Problem
+from gpu_cubes.chains import trials
 from gpu_cubes.chains.algorithms import make_algorithm
 from gpu_cubes.chains.grid import runner as runner, sharing
 from gpu_cubes.chains.grid.batch import Batch
@@ -73,29 +74,18 @@ def test_a_stop_loses_nothing(tmp_path):
 
 
 def test_a_fault_in_one_batch_stops_the_others(tmp_path, monkeypatch):
-    run_batch = runner.run_batch
+    run_batch = trials.run_batch
 
     def faulty(backend, journal, *rest):
         if journal.job.seed == 1:
             raise BackendFaultError("a lie")
         return run_batch(backend, journal, *rest)
 
-    monkeypatch.setattr(runner, "run_batch", faulty)
+    monkeypatch.setattr(trials, "run_batch", faulty)
     work = Batches(batches_of(tmp_path, *[("rsa", "R5", 10**6)] * 3), Control())
     with pytest.raises(BackendFaultError, match="a lie"):
         work.run(Placement("cpu", 2), None)
     assert not (tmp_path / "2.db").exists() and not list(tmp_path.glob("*-lock"))
-
-
-def test_checkpoints_follow_the_wall_clock(monkeypatch):
-    journal = runner._SharedJournal(
-        Job(Problem(2, Box.from_range(9)), Random(), 0, 9),
-        SimpleNamespace(require=lambda *_, **__: 0),
-        "trials",
-    )
-    clock = iter([0, 19, 21, 22, 42])
-    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: next(clock)))
-    assert [journal.is_due(0.5) for _ in range(5)] == [False, False, True, False, True]
 
 
 def test_each_slot_on_a_card_has_a_stream_on_a_thread_of_its_own(tmp_path):

@@ -1,0 +1,141 @@
+"""Carrying a batch of trials on, from whatever its journal holds, and the result of that."""
+
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from gpu_cubes.chains.backend import Backend
+from gpu_cubes.chains.batch import pick_up, run_batch
+from gpu_cubes.chains.journal import Journal, MemoryJournal
+from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.run import Run
+from gpu_cubes.chains.summary import ChainResult
+from gpu_cubes.chains.tally import Tally
+from gpu_cubes.errors import InputError
+from gpu_cubes.machine.control import Control
+from gpu_cubes.problem import Solution
+from gpu_cubes.runs.session import RunSession
+from gpu_cubes.text.wording import figure, plural
+
+MAX_TRIALS = 10**15
+
+Status = Literal["complete", "interrupted", "time_limit", "empty"]
+
+
+@dataclass(frozen=True, eq=False)
+class TrialsResult(ChainResult):
+    """A summary of a batch. Statistics are None until it is complete, as short trials finish first."""
+
+    status: Status
+    """"empty" means that the box holds no solution, so nothing was run."""
+    trials: int
+    _tally: Tally = field(repr=False)
+    _journal: Journal = field(repr=False)
+
+    @property
+    def complete(self) -> bool:
+        return self.status == "complete"
+
+    @property
+    def finished(self) -> int:
+        return self._tally.finished
+
+    @property
+    def solved(self) -> int:
+        return self._tally.solved
+
+    @property
+    def censored(self) -> int:
+        return self.finished - self.solved
+
+    @property
+    def ert(self) -> float | None:
+        """The expected running time in evaluations: all that were spent, over the trials solved."""
+        return self._tally.evaluations / self.solved if self.complete and self.solved else None
+
+    @property
+    def mean_evaluations(self) -> float | None:
+        """None if any trial was censored; use `ert` then."""
+        return None if self.censored else self.ert
+
+    @property
+    def standard_error(self) -> float | None:
+        """Of `mean_evaluations`."""
+        deviation = self._tally.deviation
+        return (
+            None if self.mean_evaluations is None or deviation is None else deviation / math.sqrt(self.trials)
+        )
+
+    @property
+    def solutions(self) -> dict[Solution, int] | None:
+        """How many trials found each solution, commonest first. None past 10,000 different ones."""
+        counts = self._tally.solutions
+        return None if counts is None else dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+    @cached_property
+    def run(self) -> Run:
+        """Every finished trial, as NumPy columns."""
+        if isinstance(journal := self._journal, MemoryJournal):
+            in_flight = journal.lanes.evaluations[journal.lanes.evaluations > 0]
+            return Run.from_rows("trials", self._job, self.trials, self.sittings, journal.rows, in_flight)
+        if self.out is None:
+            raise InputError("the trials were not kept: pass keep=True or an out file")
+        with open_run(self.out) as stored:
+            return stored.gathered()
+
+    def _findings(self) -> Iterator[tuple[str, str]]:
+        yield "Solved", f"{self.solved:,} of {plural(self.trials, 'trial')}"
+        if self.censored:
+            yield (
+                "Censored",
+                f"{self.censored:,}, at the budget of {plural(self.max_evaluations, 'evaluation')}",
+            )
+        if self.ert is not None:
+            error = f" ± {figure(self.standard_error)} (standard error)" if self.standard_error else ""
+            yield (
+                "Cost per solution" if self.censored else "Mean cost",
+                f"{figure(self.ert)} evaluations{error}",
+            )
+            if available := self.solutions_in_box:
+                expected = figure(self.problem.box.points / available)
+                yield (
+                    "Random sampling",
+                    f"{expected} evaluations (exact: {plural(available, 'solution')} in the box)",
+                )
+
+    def _solution_lines(self) -> list[str]:
+        return [f"{each}  ({plural(count, 'trial')})" for each, count in (self.solutions or {}).items()]
+
+    def as_dict(self) -> dict[str, Any]:
+        names = ["status", "complete", "trials", "finished", "solved", "censored"]
+        names += ["ert", "mean_evaluations", "standard_error"]
+        counts = self.solutions
+        solutions = None if counts is None else [each._asdict() | {"count": counts[each]} for each in counts]
+        return super().as_dict() | {name: getattr(self, name) for name in names} | {"solutions": solutions}
+
+
+def continue_batch(
+    journal: Journal,
+    count: int,
+    solutions_in_box: int | None,
+    session: RunSession,
+    backend: AbstractContextManager[Backend] | None,
+    control: Control,
+) -> TrialsResult:
+    """`backend` is entered only if some trials are left. With none, the journal is just read."""
+    job, tally = journal.job, Tally()
+    with session.stoppable():
+        backlog, lanes = pick_up(journal, count, tally, control)
+        if backend and not session.halt and tally.finished < count:
+            job.algorithm.require_runnable()
+            with backend as opened:
+                end = run_batch(opened, journal, backlog, lanes, tally, control)
+            session.record(end.sitting, end.halt)
+    if session.writer and session.out is None:
+        journal = MemoryJournal(job)  # no file was made, and there are no trials to keep
+    unfinished: Status = "empty" if solutions_in_box == 0 else "interrupted"
+    status = session.halt or ("complete" if tally.finished == count else unfinished)
+    return TrialsResult(job, session.sittings, solutions_in_box, session.out, status, count, tally, journal)
