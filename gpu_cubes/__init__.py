@@ -24,7 +24,8 @@ _EXPORTS = {
     "api.resume": ["resume"],
     "api.search": ["SearchResult", "search"],
     "api.solve": ["SolveResult", "solve"],
-    "api.survey": ["SurveyResult", "survey"],
+    "api.survey": ["survey"],
+    "exhaustive.lattice.result": ["SurveyResult"],
     "api.trials": ["trials"],
     "chains.trials": ["TrialsResult"],
     "api.verify": ["FaultyLine", "FileVerification", "Verification", "verify", "verify_file"],
@@ -68,7 +69,7 @@ if TYPE_CHECKING:
     from gpu_cubes.api.resume import resume as resume
     from gpu_cubes.api.search import SearchResult as SearchResult, search as search
     from gpu_cubes.api.solve import SolveResult as SolveResult, solve as solve
-    from gpu_cubes.api.survey import SurveyResult as SurveyResult, survey as survey
+    from gpu_cubes.api.survey import survey as survey
     from gpu_cubes.api.trials import trials as trials
     from gpu_cubes.api.verify import (
         FaultyLine as FaultyLine,
@@ -100,6 +101,7 @@ if TYPE_CHECKING:
     from gpu_cubes.exhaustive.divisors.equation import Region as Region
     from gpu_cubes.exhaustive.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.exhaustive.lattice.cell import Cell as Cell
+    from gpu_cubes.exhaustive.lattice.result import SurveyResult as SurveyResult
     from gpu_cubes.heuristics import Heuristic as Heuristic
     from gpu_cubes.machine.control import Progress as Progress
     from gpu_cubes.machine.sitting import Sitting as Sitting

@@ -9,7 +9,13 @@ from gpu_cubes.chains.algorithms import Algorithm, AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.backend import RACE_CHAINS, Backend
 from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.journal import Journal
-from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
+from gpu_cubes.chains.preparation import (
+    chosen_backend,
+    chosen_seed,
+    count_solutions,
+    is_hopeless,
+    stored_arguments,
+)
 from gpu_cubes.chains.race import Find, Race, run_race
 from gpu_cubes.chains.storage.journal import FileJournal
 from gpu_cubes.chains.summary import ChainResult
@@ -148,3 +154,12 @@ def _ending(race: Race | None) -> Status:
     if race is None:
         return "empty"
     return "complete" if len(race.finds) == race.count else "budget"
+
+
+def resume_search(
+    path: StrPath, algorithm: AnyAlgorithm | None, scheduler: Any, workers: Any, **how_to_run: Any
+) -> SearchResult:
+    stored = stored_arguments(path, algorithm, "chains", "count")
+    if scheduler is not None or workers is not None:
+        raise InputError("search runs on one machine; only trials, solve and survey can use a cluster")
+    return search(**stored, **how_to_run)

@@ -2,8 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +10,8 @@ from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.arithmetic import exact_cbrt
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
 from gpu_cubes.exhaustive.divisors.ledger import SolveLedger, stored_settings
-from gpu_cubes.exhaustive.divisors.plan import DivisorPlan
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
-from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
+from gpu_cubes.exhaustive.divisors.smallest import plan_for
 from gpu_cubes.exhaustive.search import Search, Status
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
@@ -89,18 +87,6 @@ def solve_placement(backend: str, *others: Any) -> Placement:
     return Placement.from_options(backend, *others)
 
 
-def _by_stage(
-    plan: SmallestPlan, ledger: SolveLedger, show: Callable[[Progress], None], whole: Progress
-) -> None:
-    """A search with no bound has no end to count towards, so its progress is that of the current stage."""
-    low, top = ledger.frontier.stage
-    if ledger.count:
-        note = f"of checking that |z| = {plan.ceiling:,} is the smallest"
-    else:
-        note = f"of |z| ≤ {round_figure(top)}" + (f"; none up to {round_figure(low - 1)}" if low else "")
-    show(Progress(plan.share_of_stage(ledger.frontier), 1.0, "", whole.seconds, note=note))
-
-
 def solve(
     k: Whole,
     bound: Whole | None = None,
@@ -128,24 +114,18 @@ def solve(
     """
     k, first, primitive = checked_k(k), bool(first), bool(primitive)
     if bound is None:
-        plan: DivisorPlan = SmallestPlan(k, None if d is None else interval(d, "d", 1, MAX_D))
+        reach, window = None, None if d is None else interval(d, "d", 1, MAX_D)
     else:
-        plan = DivisorPlan(k, checked_region(k, bound, d, first))
-    asked: dict[str, Any] = {"k": k, **plan.region._asdict(), "first": first, "primitive": primitive}
-    if bound is None:
-        asked["bound"] = None
+        reach, window = checked_region(k, bound, d, first)
+    asked: dict[str, Any] = {"k": k, "bound": reach, "d": window, "first": first, "primitive": primitive}
+    plan = plan_for(k, reach, window)
     placement = solve_placement(backend, threads, device, scheduler, workers)
-    control = Control(time_limit, progress, stop)
+    show = progress and (lambda whole: progress(plan.progress(ledger.frontier, whole)))
+    control = Control(time_limit, show, stop)
     with RunSession(out) as session:
         ledger = SolveLedger(plan, asked, session.writer)
         search = Search(plan, DivisorScanner.of(plan), ledger, first, primitive, on_solution)
-        if isinstance(plan, SmallestPlan):
-            control = Control(time_limit, progress and partial(_by_stage, plan, ledger, progress), stop)
-            status = replace(search, on_solution=None, wanted=plan.lower_to).run(session, placement, control)
-            _announce(ledger.listed(), on_solution)
-        else:
-            _announce(ledger.listed(), on_solution)
-            status = search.run(session, placement, control)
+        status = search.run(session, placement, control)
     return SolveResult(
         **asked,
         status=status,
@@ -154,12 +134,6 @@ def solve(
         sittings=session.sittings,
         out=session.out,
     )
-
-
-def _announce(solutions: list[Solution], on_solution: Callable[[Solution], None] | None) -> None:
-    if on_solution:
-        for solution in solutions:
-            on_solution(solution)
 
 
 def resume_solve(path: StrPath, **how_to_run: Any) -> SolveResult:

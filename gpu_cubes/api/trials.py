@@ -7,7 +7,13 @@ from typing import Any
 from gpu_cubes.chains.algorithms import AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.journal import Journal, MemoryJournal
-from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
+from gpu_cubes.chains.preparation import (
+    chosen_backend,
+    chosen_seed,
+    count_solutions,
+    is_hopeless,
+    stored_arguments,
+)
 from gpu_cubes.chains.storage.journal import FileJournal
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult, continue_batch
 from gpu_cubes.machine.control import Control, Progress
@@ -65,3 +71,8 @@ def _journal(job: Job, count: int, session: RunSession, keep: bool) -> Journal:
     if session.writer:
         return FileJournal(job, session.writer, "trials", trials=count)
     return MemoryJournal(job) if keep else Journal(job)
+
+
+def resume_trials(path: StrPath, algorithm: AnyAlgorithm | None, **given: Any) -> TrialsResult:
+    stored = stored_arguments(path, algorithm, "trials")
+    return trials(**stored | {name: value for name, value in given.items() if value is not None})

@@ -5,16 +5,8 @@ import click
 
 from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.cli import options
-from gpu_cubes.cli.terminal import (
-    INTERRUPTED,
-    SUCCESS,
-    console,
-    duration,
-    figure,
-    print_json,
-    rate,
-    supervised,
-)
+from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, console, show, supervised
+from gpu_cubes.text.wording import duration, figure, rate
 
 if TYPE_CHECKING:
     from gpu_cubes.api.bench import BenchResult
@@ -71,8 +63,5 @@ def command(as_json: bool, **given: Any) -> int:
 
     with supervised() as supervision:
         result = bench(**given, **supervision)
-    if as_json:
-        print_json(result.as_dict())
-    else:
-        _print(result)
+    show(result, as_json, _print)
     return INTERRUPTED if result.interrupted else SUCCESS

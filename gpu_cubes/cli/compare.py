@@ -5,7 +5,7 @@ import click
 
 from gpu_cubes.cli import options
 from gpu_cubes.cli.analyze import print_analysis
-from gpu_cubes.cli.terminal import INTERRUPTED, NOTHING_FOUND, SUCCESS, notice, print_json, supervised
+from gpu_cubes.cli.terminal import exit_code, notice, show, supervised
 
 if TYPE_CHECKING:
     from gpu_cubes.api.compare import CompareResult
@@ -68,8 +68,7 @@ def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> 
     """
     from gpu_cubes.api.compare import compare
 
-    flags = [f"{name}={value}" for name in options._PARAMETERS if (value := given.pop(name)) is not None]
-    parameters = options.assignments([*flags, *given.pop("set")])
+    parameters = options.take_parameters(given)
     with supervised() as supervision:
         result = compare(
             k,
@@ -79,10 +78,5 @@ def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> 
             **given,
             **supervision,
         )
-    if as_json:
-        print_json(result.as_dict())
-    else:
-        _print(result)
-    if result.status == "interrupted":
-        return INTERRUPTED
-    return SUCCESS if any(score.solved for score in result.scores) else NOTHING_FOUND
+    show(result, as_json, _print)
+    return exit_code(result.status, any(score.solved for score in result.scores))

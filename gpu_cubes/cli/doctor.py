@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING
 import click
 
 from gpu_cubes.cli import options
-from gpu_cubes.cli.terminal import FAULT, INTERRUPTED, SUCCESS, duration, plural, print_json, supervised
+from gpu_cubes.cli.terminal import FAULT, INTERRUPTED, SUCCESS, print_json, supervised
+from gpu_cubes.text.wording import duration, plural
 
 if TYPE_CHECKING:
     from gpu_cubes.api.doctor import BackendCheck, DoctorResult

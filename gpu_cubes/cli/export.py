@@ -2,7 +2,8 @@ import sys
 
 import click
 
-from gpu_cubes.cli.terminal import notice, plural, terminated_as_interrupt
+from gpu_cubes.cli.terminal import notice, terminated_as_interrupt
+from gpu_cubes.text.wording import plural
 
 
 @click.command("export", short_help="Write a run file's trials or solutions as CSV or Parquet.")

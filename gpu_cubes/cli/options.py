@@ -73,23 +73,27 @@ def assignments(texts: Iterable[str]) -> dict[str, str]:
     return given
 
 
-def take_algorithm(options: dict[str, Any]) -> Algorithm:
-    """Remove the `algorithm` flags from a command's options, and return what they describe."""
+def take_parameters(options: dict[str, Any]) -> dict[str, str]:
+    """Remove the parameters' flags and `--set` from a command's options, and return their values."""
     flags = [f"{name}={value}" for name in _PARAMETERS if (value := options.pop(name)) is not None]
-    return make_algorithm(options.pop("algorithm"), **assignments([*flags, *options.pop("set")]))
+    return assignments([*flags, *options.pop("set")])
+
+
+def take_algorithm(options: dict[str, Any]) -> Algorithm:
+    return make_algorithm(options.pop("algorithm"), **take_parameters(options))
+
+
+def backend_among(names: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--backend", metavar=names, default="auto", show_default=True, help="Where to compute."
+    )
 
 
 seed = click.option("--seed", metavar="N", help="Fixes every result.  [default: random, and printed]")
 max_evaluations = click.option(
     "--max-evaluations", metavar="N", help="The budget of a trial or chain.  [default: 1,000 times the box]"
 )
-backend = click.option(
-    "--backend",
-    metavar="auto|cpu|cuda|reference",
-    default="auto",
-    show_default=True,
-    help="Where to compute.",
-)
+backend = backend_among("auto|cpu|cuda|reference")
 threads = click.option("--threads", metavar="N", help="CPU threads.  [default: all usable cores]")
 device = click.option(
     "--device", metavar="N", help="The CUDA card; trials, solve and survey also take 'all'."

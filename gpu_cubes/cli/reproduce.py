@@ -4,7 +4,7 @@ import click
 
 from gpu_cubes.cli import options
 from gpu_cubes.cli.analyze import print_analysis
-from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, print_json, supervised
+from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, show, supervised
 
 if TYPE_CHECKING:
     from gpu_cubes.api.reproduce import Study
@@ -41,8 +41,5 @@ def command(as_json: bool, **given: Any) -> int:
 
     with supervised() as supervision:
         study = reproduce(**given, **supervision)
-    if as_json:
-        print_json(study.as_dict())
-    else:
-        _print(study)
+    show(study, as_json, _print)
     return SUCCESS if study.complete else INTERRUPTED

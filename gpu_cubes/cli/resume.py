@@ -1,8 +1,9 @@
+from importlib import import_module
 from typing import Any
 
 import click
 
-from gpu_cubes.cli import options, search, solve, survey, trials
+from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import supervised
 
 
@@ -16,19 +17,14 @@ from gpu_cubes.cli.terminal import supervised
 def command(file: str, as_json: bool, **given: Any) -> int:
     """Carry on the run in FILE with its stored settings, on any back end. A finished run is just shown."""
     from gpu_cubes.api.resume import resume
-    from gpu_cubes.api.search import SearchResult
-    from gpu_cubes.api.survey import SurveyResult
-    from gpu_cubes.chains.trials import TrialsResult
     from gpu_cubes.runs.file import RunFile, checked_path
+    from gpu_cubes.runs.kinds import kind_of
 
     with RunFile(checked_path(file, "path")) as run:
-        announce = survey.Announcer(has_file=True) if run.header().kind == "survey" else solve.announce
+        name = run.header().kind
+    announces = "on_solution" in kind_of(run.path, name).takes and not as_json
+    its_command = import_module(f"gpu_cubes.cli.{name}")
+    announce = its_command.announcer(has_file=True) if announces else None
     with supervised() as supervision:
-        result = resume(file, on_solution=None if as_json else announce, **given, **supervision)
-    if isinstance(result, TrialsResult):
-        return trials.report(result, as_json)
-    if isinstance(result, SearchResult):
-        return search.report(result, as_json)
-    if isinstance(result, SurveyResult):
-        return survey.report(result, as_json)
-    return solve.report(result, as_json)
+        result = resume(file, on_solution=announce, **given, **supervision)
+    return its_command.report(result, as_json)

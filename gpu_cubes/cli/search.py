@@ -4,17 +4,8 @@ import click
 
 from gpu_cubes.chains.algorithms import Recorded
 from gpu_cubes.cli import options
-from gpu_cubes.cli.terminal import (
-    INTERRUPTED,
-    NOTHING_FOUND,
-    SUCCESS,
-    duration,
-    plural,
-    print_json,
-    rate,
-    resume_hint,
-    supervised,
-)
+from gpu_cubes.cli.terminal import exit_code, halt_cause, resume_hint, show, supervised
+from gpu_cubes.text.wording import duration, plural, rate
 
 if TYPE_CHECKING:
     from gpu_cubes.api.search import SearchResult
@@ -43,27 +34,25 @@ def _ending(result: "SearchResult") -> str | None:
     if result.status == "budget":
         budget = plural(result.max_evaluations, "evaluation")
         return f"Found {found} within the budget of {budget} a chain.{there}"
-    cause = "Interrupted" if result.status == "interrupted" else "Stopped at the time limit"
-    return f"{cause} with {found}.{there} {carry_on_hint(result)}"
+    return f"{halt_cause(result.status)} with {found}.{there} {carry_on_hint(result)}"
+
+
+def _print(result: "SearchResult") -> None:
+    for find in result.finds:
+        click.echo(f"{find.solution}\n  chain {find.chain}, after {plural(find.evaluations, 'evaluation')}")
+    if ending := _ending(result):
+        click.echo(ending)
+    if result.elapsed:
+        click.echo(
+            f"{result.algorithm.label} in {result.problem.box}, {plural(result.chains, 'chain')}, "
+            f"seed {result.seed}: {rate(result.total_evaluations)} evaluations "
+            f"in {duration(result.elapsed)} on {result.backend}"
+        )
 
 
 def report(result: "SearchResult", as_json: bool) -> int:
-    if as_json:
-        print_json(result.as_dict())
-    else:
-        for find in result.finds:
-            click.echo(
-                f"{find.solution}\n  chain {find.chain}, after {plural(find.evaluations, 'evaluation')}"
-            )
-        if ending := _ending(result):
-            click.echo(ending)
-        if result.elapsed:
-            click.echo(
-                f"{result.algorithm.label} in {result.problem.box}, {plural(result.chains, 'chain')}, "
-                f"seed {result.seed}: {rate(result.total_evaluations)} evaluations "
-                f"in {duration(result.elapsed)} on {result.backend}"
-            )
-    return INTERRUPTED if result.status == "interrupted" else SUCCESS if result.finds else NOTHING_FOUND
+    show(result, as_json, _print)
+    return exit_code(result.status, result.finds)
 
 
 @click.command("search", short_help="Race many chains to a solution.")

@@ -1,21 +1,14 @@
-import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpu_cubes.cli import options
-from gpu_cubes.cli.terminal import (
-    INTERRUPTED,
-    NOTHING_FOUND,
-    SUCCESS,
-    duration,
-    plural,
-    print_json,
-    resume_hint,
-    supervised,
-)
+from gpu_cubes.cli.exhaustive import Findings, announce, print_summary
+from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, exit_code, print_json, resume_hint, show, supervised
 from gpu_cubes.errors import InputError
 from gpu_cubes.text.numerals import round_figure
+from gpu_cubes.text.wording import duration
 
 if TYPE_CHECKING:
     from gpu_cubes.api.estimate import SolveEstimate
@@ -32,48 +25,32 @@ def _where(region: "Region") -> str:
 
 
 def _summary(result: "SolveResult") -> list[str]:
-    """What was found, then exactly what was ruled out."""
-    lines, noun = [], "primitive solution" if result.primitive else "solution"
-    if (c := result.trivial_family) is not None:
-        lines.append(f"t³ + (-t)³ + {c if c >= 0 else f'({c})'}³ = {result.k} for every integer t.")
-    found = plural(len(result.solutions), noun) if result.solutions else f"no {noun}"
-    found += "" if c is None else " outside that family"
+    count, root = len(result.solutions), result.trivial_family
+    findings = Findings(result, count, [] if root is None else [root])
+    lines, seeks_smallest = findings.families(), result.bound is None and count
     if result.status == "first":
-        return [*lines, f"Stopped at the first {noun}, which need not be the smallest."]
-    if result.status == "complete" and result.bound is None and result.solutions:
-        subject = "That is" if len(result.solutions) == 1 else "Those are"
-        kind = noun + "s" * (len(result.solutions) > 1) + ("" if c is None else " outside that family")
-        where = _where(result.searched[0])
-        return [*lines, f"{subject} the smallest {kind}: there is no other with {where}."]
-    if result.status == "complete":
-        verb = "are exactly" if len(result.solutions) > 1 else "is exactly" if result.solutions else "is"
-        return [*lines, f"For k = {result.k} there {verb} {found} with {_where(result.searched[0])}."]
-    cause = "Interrupted" if result.status == "interrupted" else "Stopped at the time limit"
-    doubt = ", and there may be a smaller" if result.bound is None and result.solutions else ""
-    lines.append(f"{cause} with {found}{doubt}.")
-    other = "other " if result.solutions or c is not None else ""
-    claims = [f"There is no {other}{noun} with {_where(region)}." for region in result.searched]
-    return [*lines, *(claims or ["Nothing is ruled out yet."]), resume_hint(result.out)]
+        return [*lines, f"Stopped at the first {findings.noun}, which need not be the smallest."]
+    if result.status != "complete":
+        caveat = ", and there may be a smaller" if seeks_smallest else ""
+        return [*lines, *findings.unfinished(map(_where, result.searched), caveat), resume_hint(result.out)]
+    where = _where(result.searched[0])
+    if seeks_smallest:
+        subject, noun = ("That is", findings.noun) if count == 1 else ("Those are", f"{findings.noun}s")
+        return [*lines, f"{subject} the smallest {noun}{findings.outside}: there is no other with {where}."]
+    return [*lines, f"For k = {result.k} {findings.exactly()} with {where}."]
 
 
-def announce(solution: "Solution") -> None:
-    click.echo(solution, file=sys.stdout)  # named, because a live display reroutes it above itself
+def announcer(has_file: bool) -> Callable[["Solution"], None]:
+    """Solutions for one k are few, so all are printed, with a run file or without."""
+    return announce
 
 
 def report(result: "SolveResult", as_json: bool) -> int:
     """As text, this follows the solutions that `announce` has printed."""
-    if as_json:
-        print_json(result.as_dict())
-    else:
-        for line in _summary(result):
-            click.echo(line)
-        if result.sittings:
-            click.echo(f"Searched for {duration(result.elapsed)} on {result.hardware}")
-    if result.status == "interrupted":
-        return INTERRUPTED
+    show(result, as_json, lambda _: print_summary(result, _summary(result)))
     # The trivial family has x + y = 0, which is outside every window.
-    found = result.solutions or (result.trivial_family is not None and result.d is None)
-    return SUCCESS if found else NOTHING_FOUND
+    has_family = result.trivial_family is not None and result.d is None
+    return exit_code(result.status, result.solutions or has_family)
 
 
 def _report_estimate(estimate: "SolveEstimate", as_json: bool) -> int:
@@ -114,9 +91,7 @@ def _estimate(k: str, as_json: bool, given: dict[str, Any]) -> int:
 @click.option("--d", metavar="LO:HI", help="Search only these d = |x + y|, ends included.")
 @options.exhaustive
 @click.option("--estimate", is_flag=True, help="Only say how long it would take, and its chance of success.")
-@click.option(
-    "--backend", metavar="auto|cpu|cuda", default="auto", show_default=True, help="Where to compute."
-)
+@options.backend_among("auto|cpu|cuda")
 @options.together(options.time_limit, options.out, options.threads, options.device, options.cluster)
 @options.as_json
 def command(k: str, estimate: bool, as_json: bool, **given: Any) -> int:

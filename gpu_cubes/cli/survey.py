@@ -1,24 +1,19 @@
 import itertools
 import json
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpu_cubes.cli import options
-from gpu_cubes.cli.terminal import (
-    INTERRUPTED,
-    NOTHING_FOUND,
-    SUCCESS,
-    resume_hint,
-    supervised,
-    terminated_as_interrupt,
-)
+from gpu_cubes.cli.exhaustive import Findings, announce, print_summary
+from gpu_cubes.cli.terminal import exit_code, resume_hint, supervised, terminated_as_interrupt
 from gpu_cubes.text.numerals import round_figure
-from gpu_cubes.text.wording import command as command_line, duration, plural
+from gpu_cubes.text.wording import command as command_line
 
 if TYPE_CHECKING:
-    from gpu_cubes.api.survey import SurveyResult
+    from gpu_cubes.exhaustive.lattice.result import SurveyResult
     from gpu_cubes.problem import Solution
 
 SHORT_LIST = 1000
@@ -26,22 +21,16 @@ SHORT_LIST = 1000
 UNSOLVED_SHOWN = 30
 
 
-class Announcer:
-    def __init__(self, has_file: bool) -> None:
-        self._has_file, self._count = has_file, 0
+def announcer(has_file: bool) -> Callable[["Solution"], None]:
+    counter = itertools.count()
 
-    def __call__(self, solution: "Solution") -> None:
-        self._count += 1
-        if self._count <= SHORT_LIST:
-            click.echo(solution, file=sys.stdout)  # named, because a live display reroutes it above itself
-        elif not self._has_file:
+    def announce_first_few(solution: "Solution") -> None:
+        if next(counter) < SHORT_LIST:
+            announce(solution)
+        elif not has_file:
             sys.stdout.write(f"{solution}\n")
 
-
-def _families(roots: range) -> list[str]:
-    if len(roots) > 1:
-        return [f"t³ + (-t)³ + c³ = c³ for every integer t, and c from {roots[0]} to {roots[-1]}."]
-    return [f"t³ + (-t)³ + {c if c >= 0 else f'({c})'}³ = {c**3} for every integer t." for c in roots]
+    return announce_first_few
 
 
 def _unsolved(result: "SurveyResult") -> list[str]:
@@ -58,23 +47,14 @@ def _unsolved(result: "SurveyResult") -> list[str]:
 
 
 def _summary(result: "SurveyResult") -> list[str]:
-    """What was found, then exactly what was ruled out."""
-    noun, families = "primitive solution" if result.primitive else "solution", result.trivial_families
+    findings = Findings(result, result.count, result.trivial_families)
     if result.status == "first":
         chosen = "" if result.k[0] == result.k[1] else ", and its k is whichever came first"
-        return [f"Stopped at the first {noun}. It need not be the smallest{chosen}."]
-    lines = _families(families)
-    found = plural(result.count, noun) if result.count else f"no {noun}"
-    if families:
-        found += " outside that family" if len(families) == 1 else " outside those families"
+        return [f"Stopped at the first {findings.noun}. It need not be the smallest{chosen}."]
+    lines = findings.families()
     if result.status == "complete":
-        verb = "are exactly" if result.count > 1 else "is exactly" if result.count else "is"
-        return [*lines, f"For {result.cell} there {verb} {found}.", *_unsolved(result)]
-    cause = "Interrupted" if result.status == "interrupted" else "Stopped at the time limit"
-    other = "other " if result.count or families else ""
-    claims = [f"There is no {other}{noun} with {cell}." for cell in result.searched]
-    lines += [f"{cause} with {found}.", *(claims or ["Nothing is ruled out yet."])]
-    return [*lines, *_unsolved(result), resume_hint(result.out)]
+        return [*lines, f"For {result.cell} {findings.exactly()}.", *_unsolved(result)]
+    return [*lines, *findings.unfinished(result.searched), *_unsolved(result), resume_hint(result.out)]
 
 
 def _print_json(result: "SurveyResult") -> None:
@@ -88,7 +68,7 @@ def _print_json(result: "SurveyResult") -> None:
 
 
 def report(result: "SurveyResult", as_json: bool) -> int:
-    """As text, this follows the solutions that an `Announcer` has printed."""
+    """As text, this follows the solutions that an `announcer` has printed."""
     if as_json:
         with terminated_as_interrupt():
             _print_json(result)
@@ -96,15 +76,10 @@ def report(result: "SurveyResult", as_json: bool) -> int:
         if result.out and result.count > SHORT_LIST:
             rest = f"{result.count - SHORT_LIST:,} more"
             click.echo(f"… and {rest}. List them all with: {command_line('export', result.out)}")
-        for line in _summary(result):
-            click.echo(line)
-        if result.sittings:
-            click.echo(f"Searched for {duration(result.elapsed)} on {result.hardware}")
-    if result.status == "interrupted":
-        return INTERRUPTED
+        print_summary(result, _summary(result))
     # A trivial family counts, as in `solve`, unless the search was narrowed to a band or a slice.
     is_whole = result.height[0] == 1 and result.slice == (0, 1)
-    return SUCCESS if result.count or (result.trivial_families and is_whole) else NOTHING_FOUND
+    return exit_code(result.status, result.count or (result.trivial_families and is_whole))
 
 
 @click.command("survey", short_help="Find every solution up to a height, for many k at once.")
@@ -125,9 +100,9 @@ def command(k: str, as_json: bool, **given: Any) -> int:
     """
     from gpu_cubes.api.survey import survey
 
-    announce = None if as_json else Announcer(given["out"] is not None)
+    on_solution = None if as_json else announcer(given["out"] is not None)
     with supervised() as supervision:
-        result = survey(k, on_solution=announce, keep=as_json, **given, **supervision)
+        result = survey(k, on_solution=on_solution, keep=as_json, **given, **supervision)
     code = report(result, as_json)
     if given["report"] and not as_json and result.status != "interrupted":
         click.echo(f"Wrote {given['report']}")

@@ -37,6 +37,21 @@ def print_json(value: dict[str, Any]) -> None:
     click.echo(json.dumps(value, allow_nan=False))
 
 
+def show(result: Any, as_json: bool, print_text: Callable[[Any], None]) -> None:
+    if as_json:
+        print_json(result.as_dict())
+    else:
+        print_text(result)
+
+
+def exit_code(status: str, has_found: object) -> int:
+    return INTERRUPTED if status == "interrupted" else SUCCESS if has_found else NOTHING_FOUND
+
+
+def halt_cause(status: str) -> str:
+    return "Interrupted" if status == "interrupted" else "Stopped at the time limit"
+
+
 def console() -> "Console":
     """Standard output, on which text is never read as markup. A pipe gets no wrapping."""
     from rich.console import Console

@@ -4,15 +4,8 @@ import click
 
 from gpu_cubes.cli import options
 from gpu_cubes.cli.search import carry_on_hint, empty_box
-from gpu_cubes.cli.terminal import (
-    INTERRUPTED,
-    NOTHING_FOUND,
-    SUCCESS,
-    console,
-    plural,
-    print_json,
-    supervised,
-)
+from gpu_cubes.cli.terminal import console, exit_code, halt_cause, show, supervised
+from gpu_cubes.text.wording import plural
 
 if TYPE_CHECKING:
     from gpu_cubes.chains.trials import TrialsResult
@@ -21,6 +14,9 @@ if TYPE_CHECKING:
 def _print(result: "TrialsResult") -> None:
     from rich.table import Table
 
+    if result.status == "empty":
+        click.echo(empty_box(result))
+        return
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
@@ -28,8 +24,9 @@ def _print(result: "TrialsResult") -> None:
         table.add_row(*row)
     console().print(table)
     if not result.complete:
-        cause = "Interrupted" if result.status == "interrupted" else "Stopped at the time limit"
-        click.echo(f"\n{cause} with {plural(result.trials - result.finished, 'trial')} unfinished.")
+        click.echo(
+            f"\n{halt_cause(result.status)} with {plural(result.trials - result.finished, 'trial')} unfinished."
+        )
         if result.finished:
             click.echo("The finished ones are the short ones, so no mean is given.")
         click.echo(carry_on_hint(result))
@@ -39,13 +36,8 @@ def _print(result: "TrialsResult") -> None:
 
 
 def report(result: "TrialsResult", as_json: bool) -> int:
-    if as_json:
-        print_json(result.as_dict())
-    elif result.status == "empty":
-        click.echo(empty_box(result))
-    else:
-        _print(result)
-    return INTERRUPTED if result.status == "interrupted" else SUCCESS if result.solved else NOTHING_FOUND
+    show(result, as_json, _print)
+    return exit_code(result.status, result.solved)
 
 
 @click.command("trials", short_help="Run many independent trials and summarise them.")

@@ -1,7 +1,7 @@
 """What an exhaustive search has found and how far it has come, kept in step with its file if it has one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, Generic
 
 from gpu_cubes.exhaustive.method import Frontier
@@ -50,6 +50,10 @@ class BaseLedger(ABC, Generic[Frontier]):
 
     def _take(self, solutions: list[Solution]) -> None:
         self.count += len(solutions)
+
+    def replay(self, on_solution: Callable[[Solution], None]) -> None:
+        """Pass on the solutions that it has so far."""
+        raise NotImplementedError
 
     def begin(self, sitting: Sitting) -> None:
         if self._writer:

@@ -1,6 +1,6 @@
 """What a sweep needs of an exhaustive method: a plan on the client, and a scanner wherever the work is."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
 
 from gpu_cubes.machine.placement import Placement
@@ -27,6 +27,9 @@ class Device(NamedTuple):
 class Plan(Protocol[Piece, Frontier]):
     """A frontier says how far a search has come, in terms that do not depend on how it was cut."""
 
+    seeks_smallest = False
+    """If so, a later solution may displace an earlier one, and none is final until the end."""
+
     @property
     def start(self) -> Frontier: ...
 
@@ -39,6 +42,10 @@ class Plan(Protocol[Piece, Frontier]):
 
     def cost_from(self, frontier: Frontier) -> float:
         """Of all that is left."""
+
+    def lower_to(self, solutions: Iterable[Solution]) -> list[Solution]:
+        """Take note of some solutions, and return those that are still wanted."""
+        return list(solutions)
 
 
 class Scanner(Protocol[AnyPiece]):

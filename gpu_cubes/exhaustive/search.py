@@ -28,10 +28,15 @@ class Search(Generic[Piece, Frontier]):
     first: bool
     primitive: bool
     on_solution: Callable[[Solution], None] | None
-    wanted: Callable[[list[Solution]], list[Solution]] = list
-    """Which of a piece's solutions to keep."""
 
     def run(self, session: RunSession, placement: Placement, control: Control) -> Status:
+        """`on_solution` gets each solution once it is final, those that the ledger already has too."""
+        if self.on_solution and self.plan.seeks_smallest:
+            status = replace(self, on_solution=None).run(session, placement, control)
+            self.ledger.replay(self.on_solution)
+            return status
+        if self.on_solution:
+            self.ledger.replay(self.on_solution)
         # A search with nothing to do still leaves its file, with its new settings if they have grown.
         if not self._ending() or self.ledger.has_grown:
             with session.stoppable():
@@ -61,7 +66,7 @@ class Search(Generic[Piece, Frontier]):
     def _record(self, found: list[Solution], frontier: Frontier, seconds: float) -> None:
         if self.primitive:
             found = [solution for solution in found if math.gcd(*solution) == 1]
-        found = self.wanted(found)
+        found = self.plan.lower_to(found)
         if self.first and found:  # the rest of this piece goes unreported, so it does not count as searched
             found, frontier = found[:1], self.ledger.frontier
         self.ledger.record(found, frontier, seconds)

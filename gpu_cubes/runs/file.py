@@ -7,7 +7,6 @@ read-only folder, and kept on a cluster's network disk.
 import json
 import os
 import sqlite3
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -15,16 +14,9 @@ from pathlib import Path, PurePath
 from typing import Any, Self
 from urllib.parse import quote
 
-import numpy as np
-
-from gpu_cubes.chains.algorithms import Algorithm
-from gpu_cubes.chains.lanes import Lanes, word_count
-from gpu_cubes.chains.storage import blocks, trial_table
 from gpu_cubes.errors import InputError, RunFileError
-from gpu_cubes.exhaustive.lattice import solution_table
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.problem import Solution
-from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, PACKED_FORMAT
+from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, is_packed
 
 StrPath = str | os.PathLike[str]
 
@@ -105,15 +97,15 @@ class RunFile:
                 f"{self.path} is not a file" if self.path.exists() else f"{self.path} does not exist"
             )
         with explained(self.path):
-            self._database = connect(self.path, "ro")
+            self.database = connect(self.path, "ro")
             try:
                 self._identify()
             except BaseException:
-                self._database.close()
+                self.database.close()
                 raise
 
     def _pragma(self, name: str) -> int:
-        return self._database.execute(f"PRAGMA {name}").fetchone()[0]
+        return self.database.execute(f"PRAGMA {name}").fetchone()[0]
 
     def _identify(self) -> None:
         try:
@@ -121,8 +113,8 @@ class RunFile:
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
                 raise
-            self._database.close()  # a writer died in mid-checkpoint, and undoing that needs write access
-            self._database = connect(self.path, "rw")
+            self.database.close()  # a writer died in mid-checkpoint, and undoing that needs write access
+            self.database = connect(self.path, "rw")
         with self.frozen():
             application, version = self._pragma("application_id"), self._pragma("user_version")
             size, expected = self.path.stat().st_size, self._pragma("page_count") * self._pragma("page_size")
@@ -142,7 +134,7 @@ class RunFile:
     @property
     def is_packed(self) -> bool:
         with explained(self.path):
-            return self._pragma("user_version") == PACKED_FORMAT
+            return is_packed(self.database)
 
     def __enter__(self) -> Self:
         return self
@@ -151,71 +143,27 @@ class RunFile:
         self.close()
 
     def close(self) -> None:
-        self._database.close()
+        self.database.close()
 
     @contextmanager
     def frozen(self) -> Iterator[None]:
         """Reads inside see one checkpoint. A writer holds its next one back meanwhile, so be brief."""
-        self._database.execute("SAVEPOINT frozen")
+        self.database.execute("SAVEPOINT frozen")
         try:
             yield
         finally:
             with suppress(sqlite3.Error):  # it fails only after a read has, whose error says more
-                self._database.execute("RELEASE frozen")
+                self.database.execute("RELEASE frozen")
 
     def header(self) -> Header:
         if self.is_blank:
             raise RunFileError(f"{self.path} is empty")
         with explained(self.path), self.frozen():
-            kind, settings, state = self._database.execute("SELECT kind, settings, state FROM run").fetchone()
+            kind, settings, state = self.database.execute("SELECT kind, settings, state FROM run").fetchone()
             query = """SELECT backend, hardware, seconds, evaluations, started, version
                        FROM sittings ORDER BY sitting"""
-            sittings = tuple(Sitting(*row) for row in self._database.execute(query))
+            sittings = tuple(Sitting(*row) for row in self.database.execute(query))
             return Header(kind, dict(json.loads(settings)), dict(json.loads(state)), sittings)
-
-    def rows(self) -> Iterator[np.ndarray]:
-        """Finished trials in trial order, a block at a time. No lock is held between blocks.
-
-        A packed file gives just the trials that it holds at this call; a table, also some that come later.
-        """
-        with explained(self.path), self.frozen():
-            return (
-                self._packed_rows(blocks.list_pages(self._database)) if self.is_packed else self._table_rows()
-            )
-
-    def _packed_rows(self, pages: list[np.ndarray]) -> Iterator[np.ndarray]:
-        with explained(self.path):
-            for page in pages:
-                yield blocks.read_page(self._database, page)
-
-    def _table_rows(self) -> Iterator[np.ndarray]:
-        with explained(self.path):
-            try:
-                yield from trial_table.read(self._database)
-            except sqlite3.OperationalError:
-                if self.is_packed:
-                    raise RunFileError(f"{self.path} grew into format 2 as it was read; try again") from None
-                raise
-
-    def lanes(self, algorithm: Algorithm) -> Lanes:
-        parts = [Lanes.idle(algorithm)]
-        with explained(self.path):
-            query = "SELECT lanes, counters, words, crc32 FROM chains ORDER BY part"
-            for count, counters, words, checksum in self._database.execute(query).fetchall():
-                if zlib.crc32(words, zlib.crc32(counters)) != checksum:
-                    raise _damaged(self.path, "its chains in flight fail their checksum")
-                rows = np.frombuffer(words, "<u4").reshape(word_count(algorithm), count)
-                parts.append(Lanes(np.frombuffer(counters, "<i8").reshape(-1, count), rows))
-            return Lanes.join(parts)
-
-    def solutions(self) -> list[Solution]:
-        with explained(self.path):
-            rows = self._database.execute("SELECT x, y, z FROM solutions ORDER BY rowid").fetchall()
-            return [Solution(*map(int, row)) for row in rows]
-
-    def survey_solutions(self, count: int, *, in_order: bool = False) -> Iterator[list[Solution]]:
-        with explained(self.path):
-            yield from solution_table.read(self._database, count, in_order=in_order)
 
 
 def checked_path(path: StrPath, name: str = "out") -> Path:

@@ -1,5 +1,8 @@
 """The run file's format. docs/run-files.md describes it; a change needs a new version and a migration."""
 
+import sqlite3
+from collections.abc import Callable
+
 APPLICATION_ID = int.from_bytes(b"CUBE")
 TABLE_FORMAT, PACKED_FORMAT = 1, 2
 """The second packs its trials, and can hold a survey. A file has the first that suits its run."""
@@ -16,11 +19,6 @@ BLOCKS = """CREATE TABLE blocks (
     )"""
 """In format 2, this takes the place of `trials`."""
 
-SURVEY = """CREATE TABLE survey (
-        k INTEGER NOT NULL,
-        x TEXT NOT NULL, y TEXT NOT NULL, z TEXT NOT NULL  -- decimal, as they can pass 64 bits
-    )"""
-"""Only in the file of a survey, which has format 2."""
 
 TABLES = (
     """CREATE TABLE run (
@@ -57,3 +55,25 @@ TABLES = (
         UNIQUE (x, y, z)
     )""",
 )
+
+
+def create(database: sqlite3.Connection, kind: str) -> None:
+    """Every file begins in format 1, with all its tables."""
+    database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    database.execute(f"PRAGMA user_version = {TABLE_FORMAT}")
+    for table in TABLES:
+        database.execute(table)
+    database.execute("INSERT INTO run VALUES (?, '{}', '{}')", (kind,))
+
+
+def is_packed(database: sqlite3.Connection) -> bool:
+    return database.execute("PRAGMA user_version").fetchone()[0] == PACKED_FORMAT
+
+
+def convert_to_packed(database: sqlite3.Connection, move_trials: Callable[[], None] | None = None) -> None:
+    """Turn format 1 into format 2. The table goes, as a query on some of the trials would mislead."""
+    database.execute(BLOCKS)
+    if move_trials:
+        move_trials()
+    database.execute("DROP TABLE trials")
+    database.execute(f"PRAGMA user_version = {PACKED_FORMAT}")

@@ -4,25 +4,18 @@ import contextlib
 import json
 import os
 import sqlite3
-import zlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
-from gpu_cubes.chains.lanes import Lanes
-from gpu_cubes.chains.storage import blocks, trial_table
 from gpu_cubes.errors import RunFileError
-from gpu_cubes.exhaustive.lattice import solution_table
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.problem import Solution
 from gpu_cubes.runs import schema
 from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
+from gpu_cubes.runs.kinds import Schema, kind_of, load
 
 BRIEF_WAIT_SECONDS = 0.05
 """How long a routine checkpoint waits for readers before leaving it to the next one."""
-LANES_A_PART = 4096
 
 
 def _flattened(settings: dict[str, Any]) -> dict[str, Any]:
@@ -43,7 +36,6 @@ class RunWriter:
         self.is_packed = False
         self._database: sqlite3.Connection | None = None
         self._sitting: int | None = None
-        self._kind: str | None = None
         self._cleanup = contextlib.ExitStack()
         with contextlib.ExitStack() as cleanup:
             self._lock(cleanup)
@@ -124,24 +116,13 @@ class RunWriter:
 
     def begin(self, kind: str, settings: dict[str, Any], sitting: Sitting) -> None:
         """Create the run, or store its grown settings, and open a sitting. Call `require` first."""
+        self._schema: Schema = load(kind_of(self.path, kind).schema)
         with explained(self.path, "write"), self._transaction(PATIENCE_SECONDS) as database:
             if self.header is None:
-                database.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-                database.execute(f"PRAGMA user_version = {schema.TABLE_FORMAT}")
-                for table in schema.TABLES:
-                    database.execute(table)
-                database.execute("INSERT INTO run VALUES (?, '{}', '{}')", (kind,))
-                if kind == "survey":
-                    _pack_table(database)
-                    database.execute(schema.SURVEY)
-            self._kind = kind
-            # A table that is already larger is from before format 2, and stays as its readers expect it.
-            outgrown = (
-                kind == "trials" and (self.stored("trials") or 0) <= schema.MOST_IN_TABLE < settings["trials"]
-            )
-            if outgrown and not self.is_packed:
-                _pack_table(database)
-                self.is_packed = True
+                schema.create(database, kind)
+            if self._schema.prepare:
+                self._schema.prepare(database, self.header and self.header.settings, settings)
+            self.is_packed = schema.is_packed(database)
             database.execute("UPDATE run SET settings = ?", (json.dumps(settings),))
             row = sitting.started, sitting.version, sitting.backend, sitting.hardware
             self._sitting = database.execute(
@@ -153,13 +134,11 @@ class RunWriter:
         seconds: float,
         evaluations: int = 0,
         *,
-        rows: np.ndarray | None = None,
-        lanes: Lanes | None = None,
-        solutions: Iterable[Solution] = (),
         state: dict[str, Any] | None = None,
         last: bool = False,
+        **records: Any,
     ) -> bool:
-        """Add rows and solutions, and replace lanes, state and this sitting's totals, in one transaction.
+        """Store the kind's records, and replace the state and this sitting's totals, in one transaction.
 
         Returns False, having changed nothing, if a reader is in the way. The last checkpoint waits instead.
         """
@@ -167,16 +146,7 @@ class RunWriter:
             try:
                 with self._transaction(PATIENCE_SECONDS if last else BRIEF_WAIT_SECONDS) as database:
                     self._update_sitting(database, seconds, evaluations)
-                    if rows is not None:
-                        (blocks.insert if self.is_packed else trial_table.insert)(database, rows)
-                    if lanes is not None:
-                        database.execute("DELETE FROM chains")
-                        database.executemany("INSERT INTO chains VALUES (NULL, ?, ?, ?, ?)", _parts(lanes))
-                    if self._kind == "survey":
-                        solution_table.insert(database, solutions)
-                    else:
-                        found = (tuple(map(str, solution)) for solution in solutions)
-                        database.executemany("INSERT OR IGNORE INTO solutions VALUES (?, ?, ?)", found)
+                    self._schema.store(database, **records)
                     if state is not None:
                         database.execute("UPDATE run SET state = ?", (json.dumps(state),))
             except sqlite3.OperationalError as error:
@@ -192,19 +162,3 @@ class RunWriter:
         throughput = evaluations / seconds if seconds else None
         if database.execute(update, (float(seconds), evaluations, throughput, self._sitting)).rowcount != 1:
             raise RunFileError(f"another gpu-cubes has taken over {self.path}, so this one stopped")
-
-
-def _pack_table(database: sqlite3.Connection) -> None:
-    """Turn format 1 into format 2. The table goes, as a query on some of the trials would mislead."""
-    database.execute(schema.BLOCKS)
-    for rows in trial_table.read(database):
-        blocks.insert(database, rows)
-    database.execute("DROP TABLE trials")
-    database.execute(f"PRAGMA user_version = {schema.PACKED_FORMAT}")
-
-
-def _parts(lanes: Lanes) -> Iterator[tuple[int, bytes, bytes, int]]:
-    for first in range(0, len(lanes), LANES_A_PART):
-        part = lanes[first : first + LANES_A_PART]
-        counters, words = part.counters.astype("<i8").tobytes(), part.words.astype("<u4").tobytes()
-        yield len(part), counters, words, zlib.crc32(words, zlib.crc32(counters))

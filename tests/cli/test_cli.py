@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import gpu_cubes
-from gpu_cubes.cli.terminal import duration, rate
+from gpu_cubes.text.wording import duration, rate
 from tests.support import invoke, spawn
 
 

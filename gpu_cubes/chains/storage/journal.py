@@ -9,6 +9,7 @@ from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.chains.pacing import Pacer
 from gpu_cubes.chains.results import joined
+from gpu_cubes.chains.storage.tables import read_lanes, read_rows
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs.writer import RunWriter
 
@@ -29,14 +30,11 @@ class FileJournal(Journal):
             self.most_pending = PENDING_WHEN_PACKED
 
     def earlier_rows(self) -> Iterator[np.ndarray]:
-        return self._writer.earlier.rows() if self._writer.earlier else super().earlier_rows()
+        return read_rows(self._writer.earlier) if self._writer.earlier else super().earlier_rows()
 
     def earlier_lanes(self) -> Lanes:
-        return (
-            self._writer.earlier.lanes(self.job.algorithm)
-            if self._writer.earlier
-            else super().earlier_lanes()
-        )
+        file = self._writer.earlier
+        return read_lanes(file, self.job.algorithm) if file else super().earlier_lanes()
 
     def _write(self, rows: list[np.ndarray], lanes: Lanes | None, pacer: Pacer, last: bool) -> bool:
         block = joined(rows)

@@ -1,6 +1,6 @@
 """A run's trials as NumPy columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -121,21 +121,3 @@ def stored_job(file: RunFile, header: Header) -> tuple[Job, int]:
         )
     with explained(file.path):
         return requested_job(header.kind, header.settings)
-
-
-# Released, and so kept. `export` itself streams through `runs.stream` and `runs.sheets`.
-
-CSV_HEADER = "trial,solved,evaluations,steps,seconds,x,y,z\n"
-
-
-def read_run(file: RunFile) -> Run:
-    from gpu_cubes.chains.storage.stream import RunStream  # which imports this module
-
-    with file.frozen():
-        return RunStream.from_file(file, file.header()).gathered()
-
-
-def csv_lines(rows: np.ndarray, rate: float) -> Iterator[str]:
-    for trial, solved, evaluations, steps, x, y, z in rows.tolist():
-        point = f"{x},{y},{z}" if solved else ",,"
-        yield f"{trial},{solved},{evaluations},{steps},{evaluations / rate:.9g},{point}\n"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +13,9 @@ from gpu_cubes.chains.storage.run import CHAIN_KINDS, requested_job
 from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.errors import InputError
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.runs.file import Header
+from gpu_cubes.runs.file import Header, RunFile
 from gpu_cubes.runs.sheets.parquet import explained, open_parquet
-from gpu_cubes.runs.sheets.sheet import Kind, Sheet
+from gpu_cubes.runs.sheets.sheet import Contents, Kind, Sheet, provenance
 
 _COLUMNS: dict[str, Kind] = {
     "trial": "int64",
@@ -30,11 +29,6 @@ _COLUMNS: dict[str, Kind] = {
 }
 
 
-def provenance(header: Header) -> dict[str, Any]:
-    """The metadata of any sheet that comes from a run file."""
-    return {"kind": header.kind, "settings": header.settings, "sittings": list(map(asdict, header.sittings))}
-
-
 def trials_sheet(run: RunStream, header: Header) -> Sheet:
     def chunks() -> Iterator[list[np.ndarray]]:
         # With no throughput yet there were no trials either, whatever a writer has added since.
@@ -44,6 +38,22 @@ def trials_sheet(run: RunStream, header: Header) -> Sheet:
             yield [trial, solved == 1, evaluations, steps, evaluations / run.throughput, *point]
 
     return Sheet(_COLUMNS, chunks(), provenance(header) | {"in_flight": run.in_flight.tolist()})
+
+
+def _bias(run: RunStream) -> str | None:
+    if run.kind == "search":
+        return "these are the chains that finished first in a search, not a fair sample of trials"
+    if not run.complete:
+        return (
+            f"the run is unfinished: {run.finished:,} of {run.requested:,} trials, "
+            "biased towards short ones; `gpu-cubes resume` completes it"
+        )
+    return None
+
+
+def contents(file: RunFile, header: Header) -> Contents:
+    run = RunStream.from_file(file, header)
+    return Contents(trials_sheet(run, header), lambda: run.finished, lambda: _bias(run))
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import numpy as np
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.results import COLUMNS, TRIAL
 from gpu_cubes.chains.storage.run import Run, stored_job
+from gpu_cubes.chains.storage.tables import read_lanes, read_rows
 from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.runs.file import Header, RunFile
 
@@ -28,9 +29,9 @@ class RunStream(Effort):
     @classmethod
     def from_file(cls, file: RunFile, header: Header) -> "RunStream":
         job, requested = stored_job(file, header)
-        lanes = file.lanes(job.algorithm)
+        lanes = read_lanes(file, job.algorithm)
         in_flight = np.column_stack([lanes.trial, lanes.evaluations])[lanes.evaluations > 0]
-        return cls(header.kind, job, requested, header.sittings, file.rows(), in_flight)
+        return cls(header.kind, job, requested, header.sittings, read_rows(file), in_flight)
 
     @classmethod
     def of(cls, run: Run) -> "RunStream":

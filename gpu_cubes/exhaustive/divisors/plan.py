@@ -18,7 +18,8 @@ from gpu_cubes.exhaustive.divisors.costs import (
     similar_windows,
 )
 from gpu_cubes.exhaustive.divisors.equation import Region, largest_d
-from gpu_cubes.exhaustive.method import PIECE_COST
+from gpu_cubes.exhaustive.method import PIECE_COST, Plan
+from gpu_cubes.machine.control import Progress
 
 _STAGE_GROWTH = 16
 _SHORTEST_SLICE = 2**15  # steps of d; in fewer, starting each progression would be most of the cost
@@ -52,7 +53,7 @@ class Frontier(NamedTuple):
         return cls((low, top), d, z)
 
 
-class DivisorPlan:
+class DivisorPlan(Plan[Piece, Frontier]):
     """The pieces of the search of one region, which can be taken up from any frontier."""
 
     def __init__(self, k: int, region: Region) -> None:
@@ -90,7 +91,6 @@ class DivisorPlan:
         return frontier.stage[0] > self.region.bound
 
     def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
-        """Each piece that is left, with the frontier once it and all before it are done."""
         while not self.is_finished(frontier):
             piece, stage = self.piece_at(frontier, pace), frontier.stage
             if piece.z[1] < stage[1]:
@@ -100,6 +100,10 @@ class DivisorPlan:
             else:
                 frontier = self._stage_from(stage[1] + 1)
             yield piece, frontier
+
+    def progress(self, frontier: Frontier, whole: Progress) -> Progress:
+        """What to show of it, given the progress of the whole sweep."""
+        return whole
 
     def parts(self) -> Iterator[Piece]:
         """The whole search, in parts that are each of one stage and of about one cost for each d."""
@@ -112,7 +116,6 @@ class DivisorPlan:
         return self._costs.of_window(*piece)
 
     def cost_from(self, frontier: Frontier) -> float:
-        """Of all that is left."""
         total = 0.0
         while not self.is_finished(frontier):
             stage, d, z = frontier

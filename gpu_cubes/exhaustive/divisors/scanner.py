@@ -9,7 +9,6 @@ from gpu_cubes.exhaustive.divisors.equation import largest_d, solution_from
 from gpu_cubes.exhaustive.divisors.known import RECORDS, finds
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
-from gpu_cubes.exhaustive.divisors.smallest import SmallestPlan
 from gpu_cubes.exhaustive.method import Device
 from gpu_cubes.machine.control import never_stop
 from gpu_cubes.machine.gate import CardGate, on_card
@@ -69,7 +68,7 @@ class DivisorScanner:
         k, everything = plan.k, whole(plan)
         if k == 0 or is_small(k, everything):
             return cls(k, in_numpy=True)
-        tops = (10**5, 10**4, 10**3) if isinstance(plan, SmallestPlan) else ()
+        tops = (10**5, 10**4, 10**3) if plan.seeks_smallest else ()
         early = (top for top in tops if is_small(k, whole(DivisorPlan(k, plan.region._replace(bound=top)))))
         return cls(k, numpy_up_to=next(early, -1))
 

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, Region
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier
+from gpu_cubes.machine.control import Progress
 from gpu_cubes.problem import Solution
+from gpu_cubes.text.numerals import round_figure
 
 FARTHEST = 38 * 10**16
 """A round bound that keeps d within its limit."""
@@ -13,13 +15,15 @@ FARTHEST = 38 * 10**16
 class SmallestPlan(DivisorPlan):
     """Each stage is a power of ten. A solution lowers the ceiling, and so the d that its stage has left."""
 
+    seeks_smallest = True
+
     def __init__(self, k: int, d: tuple[int, int] | None) -> None:
         self.ceiling = MAX_BOUND if d else FARTHEST
         """No larger |z| is wanted."""
         super().__init__(k, Region(self.ceiling, d))
 
     def lower_to(self, solutions: Iterable[Solution]) -> list[Solution]:
-        """Take note of some solutions. Returns those that nothing known is smaller than."""
+        """Only those that nothing known is smaller than are still wanted."""
         solutions = list(solutions)
         self.ceiling = min([self.ceiling, *(abs(solution.z) for solution in solutions)])
         return [solution for solution in solutions if abs(solution.z) == self.ceiling]
@@ -38,6 +42,19 @@ class SmallestPlan(DivisorPlan):
         low, high = self._window(min(frontier.stage[1], self.ceiling))
         return min(1.0, (frontier.d - low) / max(1, high - low + 1))
 
+    def progress(self, frontier: Frontier, whole: Progress) -> Progress:
+        """There is no end to count towards, so it is that of the current stage."""
+        low, top = frontier.stage
+        if self.ceiling < self.region.bound:
+            note = f"of checking that |z| = {self.ceiling:,} is the smallest"
+        else:
+            note = f"of |z| ≤ {round_figure(top)}" + (f"; none up to {round_figure(low - 1)}" if low else "")
+        return Progress(self.share_of_stage(frontier), 1.0, "", whole.seconds, note=note)
+
     def _stage_tops(self) -> list[int]:
         bound = self.region.bound
         return [10**exponent for exponent in range(2, 22) if 10**exponent < bound] + [bound]
+
+
+def plan_for(k: int, bound: int | None, d: tuple[int, int] | None) -> DivisorPlan:
+    return SmallestPlan(k, d) if bound is None else DivisorPlan(k, Region(bound, d))

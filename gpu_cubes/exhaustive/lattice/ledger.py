@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from gpu_cubes.exhaustive.lattice import solution_table
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.census import Census
 from gpu_cubes.exhaustive.lattice.plan import Frontier, SurveyPlan
 from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
+from gpu_cubes.exhaustive.sheet import solution_contents
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.file import RunFile, StrPath
+from gpu_cubes.runs.file import Header, RunFile, StrPath, explained
+from gpu_cubes.runs.sheets.sheet import Contents
 from gpu_cubes.runs.writer import RunWriter
 from gpu_cubes.text.numerals import decimal_text
 
@@ -34,9 +37,20 @@ def stored_count(state: dict[str, Any]) -> int:
     return operator.index(state["solutions"]) if state else 0
 
 
+def read_solutions(file: RunFile, count: int, *, in_order: bool = False) -> Iterator[list[Solution]]:
+    with explained(file.path):
+        yield from solution_table.read(file.database, count, in_order=in_order)
+
+
+def contents(file: RunFile, header: Header) -> Contents:
+    count, done = stored_count(header.state), header.state["band"][0] if header.state else 0
+    blocks = read_solutions(file, count, in_order=True)
+    return solution_contents(blocks, count, header, done > header.settings["height"])
+
+
 def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
     with RunFile(path) as file:
-        for block in file.survey_solutions(count, in_order=True):
+        for block in read_solutions(file, count, in_order=True):
             yield from block
 
 
@@ -54,15 +68,14 @@ class SurveyLedger(BaseLedger[Frontier]):
     def _restore(self, file: RunFile, state: dict[str, Any]) -> None:
         if state:
             self.frontier = self._plan.continued(Frontier.from_state(state))
-        for block in file.survey_solutions(stored_count(state)):
+        for block in read_solutions(file, stored_count(state)):
             if not all(map(self._plan.cell.holds, block)):
                 raise ValueError("it holds a false solution")
             self._take(block)
 
     def replay(self, on_solution: Callable[[Solution], None]) -> None:
-        """Pass on those that the file held."""
         if self._writer and self._writer.earlier:
-            for block in self._writer.earlier.survey_solutions(self.count):
+            for block in read_solutions(self._writer.earlier, self.count):
                 for solution in block:
                     on_solution(solution)
 

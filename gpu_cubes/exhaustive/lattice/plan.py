@@ -18,7 +18,7 @@ from gpu_cubes.exhaustive.lattice.curve import extent, lowest_tiled
 from gpu_cubes.exhaustive.lattice.pairs import PAIR_COST
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
-from gpu_cubes.exhaustive.method import PIECE_COST
+from gpu_cubes.exhaustive.method import PIECE_COST, Plan
 
 LOWEST_TILED = 1001
 """Brute force is done with these heights before the kernels have loaded."""
@@ -65,7 +65,7 @@ def is_eligible(k: int) -> bool:
     return k % 9 not in (4, 5)
 
 
-class SurveyPlan:
+class SurveyPlan(Plan[Piece, Frontier]):
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
     def __init__(self, cell: Cell) -> None:

@@ -2,10 +2,18 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from gpu_cubes.problem import Solution
+from gpu_cubes.runs.kinds import Schema
+from gpu_cubes.runs.schema import convert_to_packed
 
 ROWS_AT_ONCE = 20_000
+
+SURVEY = """CREATE TABLE survey (
+        k INTEGER NOT NULL,
+        x TEXT NOT NULL, y TEXT NOT NULL, z TEXT NOT NULL  -- decimal, as they can pass 64 bits
+    )"""
 
 # SQLite compares text, so a size is its digits' count and then the digits.
 _IN_ORDER = "k, length(ltrim(x, '-')), ltrim(x, '-'), length(ltrim(y, '-')), ltrim(y, '-'), x, y, z"
@@ -20,6 +28,15 @@ def by_k(solution: Solution) -> tuple[int, int, int, str, str, str]:
 def insert(database: sqlite3.Connection, solutions: Iterable[Solution]) -> None:
     rows = ((solution.k, *map(str, solution)) for solution in solutions)
     database.executemany("INSERT INTO survey VALUES (?, ?, ?, ?)", rows)
+
+
+def _create(database: sqlite3.Connection, earlier: dict[str, Any] | None, settings: dict[str, Any]) -> None:
+    if earlier is None:
+        convert_to_packed(database)
+        database.execute(SURVEY)
+
+
+SCHEMA = Schema(insert, _create)
 
 
 def read(database: sqlite3.Connection, count: int, *, in_order: bool) -> Iterator[list[Solution]]:

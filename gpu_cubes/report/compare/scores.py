@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_cubes.chains.grid.batch import Batch
 from gpu_cubes.chains.results import EVALUATIONS, SOLVED
+from gpu_cubes.chains.storage.tables import read_rows
 from gpu_cubes.problem import Box, Problem
 from gpu_cubes.runs.file import RunFile
 from gpu_cubes.stats import Estimate, Interval, across
@@ -33,7 +34,7 @@ class Score:
     def read(cls, contender: str, batch: Batch) -> "Score":
         totals, counts = across.Totals(), np.zeros(len(MULTIPLES) + 1)
         with RunFile(batch.path) as file:
-            for rows in file.rows():
+            for rows in read_rows(file):
                 costs, solved = rows[:, EVALUATIONS].astype(float), rows[:, SOLVED] == 1
                 totals.add(costs, solved)
                 places = MULTIPLES.searchsorted(costs[solved] / (batch.random_cost or 1))

@@ -5,9 +5,9 @@ import gzip
 import hashlib
 import math
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
 from gpu_cubes.exhaustive.lattice.plan import is_eligible
+from gpu_cubes.exhaustive.lattice.result import SurveyResult
 from gpu_cubes.report import text
 from gpu_cubes.report.survey.counts import Counts, count_solutions
 from gpu_cubes.report.survey.figures import plots
@@ -15,14 +15,11 @@ from gpu_cubes.report.templates import render, svg_source
 from gpu_cubes.text.numerals import decimal_text, round_figure
 from gpu_cubes.text.wording import command
 
-if TYPE_CHECKING:
-    from gpu_cubes.api.survey import SurveyResult
-
 ROWS_SHOWN = 1000
 OPEN_SHOWN = 500
 
 
-def _lines(result: "SurveyResult", counts: Counts) -> list[str]:
+def _lines(result: SurveyResult, counts: Counts) -> list[str]:
     """For each k: found, predicted, and then x, y and z, or why there are none."""
     cubes = {c**3 for c in result.trivial_families}
     lines = []
@@ -34,7 +31,7 @@ def _lines(result: "SurveyResult", counts: Counts) -> list[str]:
     return lines
 
 
-def _command(result: "SurveyResult") -> str:
+def _command(result: SurveyResult) -> str:
     lowest, highest = result.height
     words = [
         "survey",
@@ -47,7 +44,7 @@ def _command(result: "SurveyResult") -> str:
     return command(*words, *["--first"] * result.first, *["--primitive"] * result.primitive)
 
 
-def survey_page(result: "SurveyResult") -> str:
+def survey_page(result: SurveyResult) -> str:
     whole = [cell for cell in result.searched if (cell.k, cell.slice) == (result.k, result.slice)]
     complete_to = whole[0].height[1] if whole else 0
     counts = count_solutions(result.cell, complete_to, result.iter_solutions())

@@ -12,6 +12,7 @@ from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
 from gpu_cubes.exhaustive.lattice.strip_result import StripResult
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, strips
+from gpu_cubes.machine.control import never_stop
 from tests.exhaustive.lattice.oracles import TALL, cell_around
 
 LARGE = [known.solution for known in RECORDS] + TALL
@@ -76,7 +77,7 @@ def test_the_kernel_searches_a_tile_as_python_integers_do(digits, ratio, thickne
     k = most_k - most_k // 1000 if is_narrow else -most_k, most_k
     cell = Cell(k, (height - height // 10**thinness // 2, height), (Fraction(ratio), Fraction(1)))
     for strip in strips(cell._replace(slice=(cell.slice[0], cell.slice[0] + Fraction(20, height)))):
-        ours, exact = every_tile(strip, bool), reference.search_strip(strip)
+        ours, exact = every_tile(strip, never_stop), reference.search_strip(strip)
         assert not ours.given_up
         part = cell._replace(slice=(cell.slice[0], cell.slice[0] + Fraction(20, height)))
         assert part.solutions_among(ours.triples) == part.solutions_among(exact.triples)
