@@ -14,13 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpu_cubes.text.wording import (
-    command,
-    duration as duration,
-    figure as figure,
-    plural as plural,
-    rate as rate,
-)
+from gpu_cubes.text.wording import command, duration, rate
 
 if TYPE_CHECKING:
     from rich.console import Console

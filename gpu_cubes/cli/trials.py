@@ -24,9 +24,8 @@ def _print(result: "TrialsResult") -> None:
         table.add_row(*row)
     console().print(table)
     if not result.complete:
-        click.echo(
-            f"\n{halt_cause(result.status)} with {plural(result.trials - result.finished, 'trial')} unfinished."
-        )
+        unfinished = plural(result.trials - result.finished, "trial")
+        click.echo(f"\n{halt_cause(result.status)} with {unfinished} unfinished.")
         if result.finished:
             click.echo("The finished ones are the short ones, so no mean is given.")
         click.echo(carry_on_hint(result))

@@ -27,7 +27,7 @@ class Device(NamedTuple):
 class Plan(Protocol[Piece, Frontier]):
     """A frontier says how far a search has come, in terms that do not depend on how it was cut."""
 
-    seeks_smallest = False
+    seeks_smallest: bool = False
     """If so, a later solution may displace an earlier one, and none is final until the end."""
 
     @property

@@ -19,6 +19,7 @@ from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.packing import pack, unpack
 from gpu_cubes.chains.results import checked
 from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.tables import read_rows
 from gpu_cubes.chains.tally import Tally
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs import schema
@@ -136,7 +137,7 @@ def test_trials_stored_in_any_order_are_read_in_trial_order(tmp_path_factory, nu
         for part in np.array_split(rows.reshape(-1, 7), 3):
             writer.checkpoint(1.0, rows=part)
     with RunFile(path) as file:
-        assert [row for block in file.rows() for row in block.tolist()] == sorted(rows.tolist())
+        assert [row for block in read_rows(file) for row in block.tolist()] == sorted(rows.tolist())
 
 
 def test_no_flipped_byte_in_the_blocks_gives_wrong_rows(out):
@@ -198,7 +199,7 @@ def test_a_reader_is_told_when_the_table_is_packed_under_it(out, monkeypatch):
     monkeypatch.setattr(schema, "MOST_IN_TABLE", 40)
     shutil.copy(DATA / "format-1-rsa.db", out)
     with RunFile(out) as file, pytest.raises(RunFileError, match="grew into format 2"):
-        rows = file.rows()
+        rows = read_rows(file)
         resume(out, trials=41)
         list(rows)
 
