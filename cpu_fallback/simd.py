@@ -41,30 +41,37 @@ BROAD = Vector(types.uint32, REGISTER_BITS // 32, 4)
 """Enough registers to hide a step's latency: the most steps a second."""
 
 
-def _llvm(name: str, returns: ir.Type | None = None) -> Emit:
-    """Emit a call to an LLVM intrinsic."""
+def call_llvm(builder: Any, name: str, returns: ir.Type, *operands: ir.Value) -> ir.Value:
+    prototype = ir.FunctionType(returns, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}"), operands)
+
+
+def llvm(name: str, returns: ir.Type | None = None) -> Emit:
+    """Emit a call to an LLVM intrinsic that takes vectors of any type."""
 
     def emit(builder: Any, *operands: ir.Value) -> ir.Value:
-        kinds = [operand.type for operand in operands]
-        overloads = [returns, kinds[0]] if returns else kinds[:1]
+        overloads = [returns, operands[0].type] if returns else [operands[0].type]
         suffix = ".".join(f"v{kind.count}{kind.element.intrinsic_name}" for kind in overloads)
-        prototype = ir.FunctionType(returns or kinds[0], kinds)
-        function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.{suffix}")
-        return builder.call(function, operands)
+        return call_llvm(builder, f"{name}.{suffix}", overloads[0], *operands)
 
     return emit
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    return value(value), elementwise(value, llvm("sqrt"))
 
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, rounded once."""
     vector = common_vector(a, b, c)
-    return vector and (vector(a, b, c), elementwise(vector, _llvm("fma") if HAS_FMA else emulated_fma))
+    return vector and (vector(a, b, c), elementwise(vector, llvm("fma") if HAS_FMA else emulated_fma))
 
 
 @intrinsic
 def absolute(_: Any, value: Any) -> Any:
-    return value(value), elementwise(value, _llvm("fabs"))
+    return value(value), elementwise(value, llvm("fabs"))
 
 
 def _extreme(sign: str, a: Any, b: Any) -> Any:
@@ -106,7 +113,7 @@ def any_lane(_: Any, mask: Any) -> Any:
 def rint(_: Any, value: Any) -> Any:
     """The nearest int32, ties to even."""
     result = value.of(types.int32)
-    return result(value), elementwise(value, _llvm("lrint", result.register))
+    return result(value), elementwise(value, llvm("lrint", result.register))
 
 
 @intrinsic

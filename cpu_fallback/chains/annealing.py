@@ -1,7 +1,7 @@
 """Simulated annealing, with or without restarts."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy import float32, int32, int64, uint32
@@ -19,10 +19,10 @@ from cpu_fallback.chains.lanes import (
     X,
     Y,
     add_to,
+    advance_groups,
     is_inside,
     is_live,
     random_point,
-    refill,
 )
 from cpu_fallback.chains.rng import Stream, below, draw, load_stream, store_stream
 from cpu_fallback.jit import inline, kernel
@@ -34,7 +34,6 @@ from cpu_fallback.simd import (
     Mask,
     Shape,
     Words,
-    align_stack,
     any_lane,
     convert,
     fma,
@@ -189,25 +188,19 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
     return used
 
 
+@inline
+def burst(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+    """Start the lanes that are due, and then walk. Returns how many of `ticks` were used."""
+    used = 0
+    fresh = is_live(shape, counters) & (load(shape, counters, AGE, int64) == 0)
+    if any_lane(fresh):
+        start(shape, job, rules, counters, words, fresh)
+        used = 1
+        if ticks == 1 or any_lane(load(shape, words, ENERGY, int32) == 0):
+            return used  # otherwise a refill would find nothing to do
+    return used + walk(shape, job, rules, counters, words, ticks - used)
+
+
 @kernel
-def advance(
-    shape: Shape, job: Job, rules: Rules, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int
-) -> int:
-    """Advance each group of lanes by `ticks`. Returns how many ticks the last group left unused."""
-    align_stack()
-    left = ticks
-    for group in range(len(counters)):
-        # Each new view of an array counts a reference, on a cache line that all threads share.
-        left, its_counters, its_words = ticks, counters[group], words[group]
-        while True:
-            burst = refill(job, work, its_counters, its_words, left)
-            if burst == 0:
-                break
-            fresh = is_live(shape, its_counters) & (load(shape, its_counters, AGE, int64) == 0)
-            if any_lane(fresh):
-                start(shape, job, rules, its_counters, its_words, fresh)
-                left, burst = left - 1, burst - 1
-                if burst == 0 or any_lane(load(shape, its_words, ENERGY, int32) == 0):
-                    continue  # otherwise a refill would find nothing to do
-            left -= walk(shape, job, rules, its_counters, its_words, burst)
-    return left
+def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
+    return advance_groups(burst, shape, job, rules, work, counters, words, ticks)

@@ -16,6 +16,7 @@ from cpu_fallback.simd import (
     Longs,
     Mask,
     Shape,
+    align_stack,
     count_bits,
     fetch_and_add,
     full,
@@ -150,3 +151,21 @@ def refill(job: Job, work: Work, counters: np.ndarray, words: np.ndarray, ticks:
     if spent < 0 or read_shared(work.tallies, HALTED):
         return 0
     return min(ticks, min(BURST, job.max_evaluations - spent) // job.evaluations_per_step)
+
+
+@inline
+def advance_groups(
+    run_burst: Any, shape: Shape, job: Job, rules: Any, work: Work, counters: Any, words: Any, ticks: int
+) -> int:
+    """Every algorithm's `advance`: each group by `ticks`. Returns how many the last group left unused."""
+    align_stack()
+    left = ticks
+    for group in range(len(counters)):
+        # Each new view of an array counts a reference, on a cache line that all threads share.
+        left, its_counters, its_words = ticks, counters[group], words[group]
+        while True:
+            burst = refill(job, work, its_counters, its_words, left)
+            if burst == 0:
+                break
+            left -= run_burst(shape, job, rules, its_counters, its_words, burst)
+    return left

@@ -6,6 +6,8 @@ then gives the energy of every point that the chain could reach, and the true ou
 This is known as speculative annealing, and it changes no result.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import types
 from numpy import float32, int32, int64, uint32
@@ -22,9 +24,9 @@ from cpu_fallback.chains.lanes import (
     Work,
     X,
     Y,
+    advance_groups,
     is_inside,
     random_point,
-    refill,
 )
 from cpu_fallback.chains.rng import Stream, draw, load_stream, store_stream
 from cpu_fallback.jit import inline, kernel
@@ -34,7 +36,6 @@ from cpu_fallback.simd import (
     Mask,
     Shape,
     Words,
-    align_stack,
     convert,
     full,
     lane_bits,
@@ -119,8 +120,11 @@ def start(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray) -> No
 
 
 @inline
-def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Step the chain until it solves or stalls, for at most `ticks`. Returns how many were used."""
+    if counters[AGE, 0] == 0:
+        start(job, rules, counters, words)
+        return 1
     stream = load_stream(LONE, words, STREAM)
     x, y = int32(words[X, 0]), int32(words[Y, 0])
     patience = FOREVER if rules.patience == FOREVER else int64(words[PATIENCE, 0])
@@ -158,21 +162,5 @@ def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks:
 
 
 @kernel
-def advance(
-    shape: Shape, job: Job, rules: Rules, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int
-) -> int:
-    """Advance each chain by `ticks`. Returns how many ticks the last one left unused."""
-    align_stack()
-    left = ticks
-    for group in range(len(counters)):
-        left = ticks
-        while True:
-            burst = refill(job, work, counters[group], words[group], left)
-            if burst == 0:
-                break
-            if counters[group, AGE, 0] == 0:
-                start(job, rules, counters[group], words[group])
-                left -= 1
-            else:
-                left -= walk(job, rules, counters[group], words[group], burst)
-    return left
+def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
+    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)

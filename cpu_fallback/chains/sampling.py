@@ -1,5 +1,7 @@
 """Uniform sampling of the box."""
 
+from typing import Any
+
 import numpy as np
 from numpy import int64
 
@@ -14,13 +16,13 @@ from cpu_fallback.chains.lanes import (
     X,
     Y,
     add_to,
+    advance_groups,
     is_live,
     random_point,
-    refill,
 )
 from cpu_fallback.chains.rng import load_stream, store_stream
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import BROAD, NARROW, Shape, align_stack, any_lane, full, store
+from cpu_fallback.simd import BROAD, NARROW, Shape, any_lane, full, store
 
 SHAPES = (NARROW, BROAD)
 
@@ -30,7 +32,7 @@ def make_rules(job: Job) -> None:
 
 
 @inline
-def walk(shape: Shape, job: Job, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(shape: Shape, job: Job, rules: None, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Sample in every lane until one may have solved, for at most `ticks`. Returns how many were used."""
     live = is_live(shape, counters)
     stream = load_stream(shape, words, STREAM)
@@ -51,17 +53,5 @@ def walk(shape: Shape, job: Job, counters: np.ndarray, words: np.ndarray, ticks:
 
 
 @kernel
-def advance(
-    shape: Shape, job: Job, rules: None, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int
-) -> int:
-    """Advance each group of lanes by `ticks`. Returns how many ticks the last group left unused."""
-    align_stack()
-    left = ticks
-    for group in range(len(counters)):
-        left = ticks
-        while True:
-            burst = refill(job, work, counters[group], words[group], left)
-            if burst == 0:
-                break
-            left -= walk(shape, job, counters[group], words[group], burst)
-    return left
+def advance(shape: Shape, job: Job, rules: None, work: Work, counters: Any, words: Any, ticks: int) -> int:
+    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)

@@ -1,6 +1,6 @@
 """The particle swarm. A lane is a whole swarm, so ring neighbours are adjacent rows and no lane idles."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy import float32, int32, int64
@@ -19,10 +19,10 @@ from cpu_fallback.chains.lanes import (
     X,
     Y,
     add_to,
+    advance_groups,
     is_inside,
     is_live,
     random_point,
-    refill,
 )
 from cpu_fallback.chains.rng import STREAM_WORDS, Stream, load_stream, seed_stream, store_stream, uniform
 from cpu_fallback.jit import inline, kernel
@@ -32,7 +32,6 @@ from cpu_fallback.simd import (
     Floats,
     Ints,
     Shape,
-    align_stack,
     any_lane,
     convert,
     full,
@@ -165,8 +164,9 @@ def start(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray) -> No
 
 
 @inline
-def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Step every swarm until one solves, for at most `ticks`. Returns how many were used."""
+    start(job, rules, counters, words)
     live = is_live(NARROW, counters)
     used = 0
     while used < ticks:
@@ -181,18 +181,5 @@ def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks:
 
 
 @kernel
-def advance(
-    shape: Shape, job: Job, rules: Rules, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int
-) -> int:
-    """Advance each group of lanes by `ticks`. Returns how many ticks the last group left unused."""
-    align_stack()
-    left = ticks
-    for group in range(len(counters)):
-        left = ticks
-        while True:
-            burst = refill(job, work, counters[group], words[group], left)
-            if burst == 0:
-                break
-            start(job, rules, counters[group], words[group])
-            left -= walk(job, rules, counters[group], words[group], burst)
-    return left
+def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
+    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)

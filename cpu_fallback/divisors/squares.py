@@ -14,17 +14,9 @@ from numpy.typing import NDArray
 from cpu_fallback.divisors.factoring import Records
 from cpu_fallback.divisors.modular import Integers, nearest, remainder, to_integers
 from cpu_fallback.divisors.progressions import BASE_WHEEL, FIRST, LAST, OFFSET, STEPS, TOTAL, put
-from cpu_fallback.divisors.vectors import (
-    BLOCK_BYTES,
-    PAIR,
-    PAIR_LANES,
-    SIXTEEN,
-    keep_small,
-    load_block,
-    square_root,
-)
+from cpu_fallback.divisors.vectors import BLOCK_BYTES, PAIR, PAIR_LANES, SIXTEEN, keep_small, load_block
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import Floats, absolute, align_stack, any_lane, convert, load, store, where
+from cpu_fallback.simd import Floats, absolute, align_stack, any_lane, convert, load, sqrt, store, where
 
 SIEVE_PRIMES = 16
 
@@ -88,7 +80,7 @@ def try_in_floats(k: int, progressions: Integers, count: int, checks: Records, f
             minus_z = offset + j * total
             leading = minus_z * minus_z * minus_z * scale
             gap_squared = leading + (scale * k - rest)
-            gap = nearest(square_root(where(gap_squared > 0.0, gap_squared, 0.0)))
+            gap = nearest(sqrt(where(gap_squared > 0.0, gap_squared, 0.0)))
             close = absolute(gap * gap - gap_squared) <= (absolute(leading) + least_size) * TOLERANCE
             if any_lane(close & (j <= last)):
                 store(hits, row, to_integers(where(close, j, last + 1.0)))

@@ -5,11 +5,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cpu_fallback.simd import REGISTER_BITS, count_bits as count_bits
-from cpu_fallback.vector import Vector, assemble, elementwise
+from cpu_fallback.simd import REGISTER_BITS
+from cpu_fallback.vector import Vector, assemble
 
 _WIDTH = REGISTER_BITS // 64
 
@@ -23,16 +22,6 @@ BLOCK = Vector(types.int64, _WIDTH, BLOCK_BYTES // 8 // _WIDTH)
 QUAD_LANES, PAIR_LANES = QUAD.lanes, PAIR.lanes
 PADDING = 32
 """Spare elements at the end of a batch, so that its last vector stays inside the array."""
-
-
-@intrinsic
-def square_root(_: Any, value: Any) -> Any:
-    def emit(builder: Any, part: ir.Value) -> ir.Value:
-        prototype = ir.FunctionType(part.type, [part.type])
-        name = f"llvm.sqrt.v{value.width}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), [part])
-
-    return value(value), elementwise(value, emit)
 
 
 @intrinsic

@@ -5,10 +5,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cpu_fallback.simd import FEATURES, REGISTER_BITS
+from cpu_fallback.simd import FEATURES, REGISTER_BITS, call_llvm, llvm
 from cpu_fallback.vector import Vector, common_vector, elementwise
 
 WALKS = Vector(types.float32, REGISTER_BITS // 32, 1)
@@ -21,19 +20,9 @@ ROUNDER = 1.5 * 2**23
 _HAS_ESTIMATES = "avx512f" in FEATURES
 
 
-def _call(builder: Any, name: str, returns: ir.Type, *operands: ir.Value) -> ir.Value:
-    prototype = ir.FunctionType(returns, [operand.type for operand in operands])
-    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}"), operands)
-
-
-def _generic(builder: Any, name: str, *operands: ir.Value) -> ir.Value:
-    kind = operands[0].type
-    return _call(builder, f"{name}.v{kind.count}{kind.element.intrinsic_name}", kind, *operands)
-
-
 def _estimate(builder: Any, name: str, register: ir.Value) -> ir.Value:
     every_lane = ir.IntType(register.type.count)(-1)
-    return _call(builder, f"x86.avx512.{name}.512", register.type, register, register, every_lane)
+    return call_llvm(builder, f"x86.avx512.{name}.512", register.type, register, register, every_lane)
 
 
 @intrinsic
@@ -42,7 +31,7 @@ def plus_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     vector = common_vector(total, a, b)
     return vector and (
         vector(total, a, b),
-        elementwise(vector, lambda builder, total, a, b: _generic(builder, "fmuladd", a, b, total)),
+        elementwise(vector, lambda builder, total, a, b: llvm("fmuladd")(builder, a, b, total)),
     )
 
 
@@ -51,7 +40,7 @@ def minus_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     """total - a·b, fused if the processor can."""
 
     def emit(builder: Any, total: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
-        return _generic(builder, "fmuladd", builder.fneg(a), b, total)
+        return llvm("fmuladd")(builder, builder.fneg(a), b, total)
 
     vector = common_vector(total, a, b)
     return vector and (vector(total, a, b), elementwise(vector, emit))
@@ -85,7 +74,7 @@ def rough_root(_: Any, value: Any) -> Any:
         if _HAS_ESTIMATES:
             factors = [values[0], each(lambda builder, part: _estimate(builder, "rsqrt14.ps", part))]
         else:
-            root = each(lambda builder, part: _generic(builder, "sqrt", part))
+            root = each(llvm("sqrt"))
             factors = [root, each(lambda builder, part: part.type([1.0] * LANES))]
         return context.make_tuple(builder, signature.return_type, factors)
 
@@ -100,7 +89,7 @@ def fraction(_: Any, value: Any) -> Any:
         if "avx512dq" in FEATURES:
             to_nearest, as_set, every_lane = ir.IntType(32)(8), ir.IntType(32)(4), ir.IntType(LANES)(-1)
             name = "x86.avx512.mask.reduce.ps.512"
-            return _call(builder, name, part.type, part, to_nearest, part, every_lane, as_set)
+            return call_llvm(builder, name, part.type, part, to_nearest, part, every_lane, as_set)
         rounder = part.type([ROUNDER] * LANES)
         return builder.fsub(part, builder.fsub(builder.fadd(part, rounder), rounder))
 
@@ -117,7 +106,7 @@ def doubled(_: Any, value: Any) -> Any:
 @intrinsic
 def least_bits(_: Any, a: Any, b: Any) -> Any:
     """The lesser of two words."""
-    return a(a, b), elementwise(a, lambda builder, left, right: _generic(builder, "umin", left, right))
+    return a(a, b), elementwise(a, llvm("umin"))
 
 
 @intrinsic
@@ -126,6 +115,6 @@ def most(_: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Sequence[ir.Value]) -> ir.Value:
         register = builder.extract_value(values[0], 0)
-        return _call(builder, f"vector.reduce.smax.v{LANES}i32", ir.IntType(32), register)
+        return call_llvm(builder, f"vector.reduce.smax.v{LANES}i32", ir.IntType(32), register)
 
     return types.int32(value), generate

@@ -1,6 +1,6 @@
 """The loop that every user's heuristic shares. Each tick is one evaluation, so a budget always ends it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import float32, int32, int64
@@ -15,11 +15,11 @@ from cpu_fallback.chains.lanes import (
     Job,
     Work,
     add_to,
+    advance_groups,
     is_live,
-    refill,
 )
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import BROAD, NARROW, Shape, align_stack, any_lane, full, load, store
+from cpu_fallback.simd import BROAD, NARROW, Shape, any_lane, full, load, store
 
 SHAPES = (NARROW, BROAD)
 
@@ -58,17 +58,5 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
 
 
 @kernel
-def advance(
-    shape: Shape, job: Job, rules: Rules, work: Work, counters: np.ndarray, words: np.ndarray, ticks: int
-) -> int:
-    """Advance each group of lanes by `ticks`. Returns how many ticks the last group left unused."""
-    align_stack()
-    left = ticks
-    for group in range(len(counters)):
-        left = ticks
-        while True:
-            burst = refill(job, work, counters[group], words[group], left)
-            if burst == 0:
-                break
-            left -= walk(shape, job, rules, counters[group], words[group], burst)
-    return left
+def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
+    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)

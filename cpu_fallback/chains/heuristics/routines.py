@@ -37,11 +37,6 @@ class Routine(types.Type):
 
 
 @intrinsic
-def sqrt(_: Any, value: Any) -> Any:
-    return value(value), elementwise(value, simd._llvm("sqrt"))
-
-
-@intrinsic
 def quotient(_: Any, a: Any, b: Any) -> Any:
     """Rounded towards zero. No lane of b may be 0 or -1."""
     return a(a, b), elementwise(a, ir.IRBuilder.sdiv)
@@ -57,6 +52,6 @@ def run(
 @overload(run, jit_options={"forceinline": True, **_EXACT}, strict=False)
 def _run(routine: Any, shape: Any, job: Any, parameters: Any, words: Any, chosen: Any) -> Any:
     names = vars(simd) | vars(rng) | {"__name__": __name__, "STREAM": STREAM}
-    names |= {"energy": energy.energy, "sqrt": sqrt, "quotient": quotient}
+    names |= {"energy": energy.energy, "quotient": quotient}
     exec(_FUNCTION.format(body=routine.instance_type.body), names)
     return names["run"]
