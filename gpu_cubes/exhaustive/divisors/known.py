@@ -1,17 +1,14 @@
-"""Published solutions, each in a narrow window that holds no other: what a back end must find."""
+"""The records as known answers, each in a narrow window of d that holds no other solution."""
 
 from collections.abc import Callable
 
+from gpu_cubes.exhaustive import records
 from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.problem import Solution
 
 Scan = Callable[[int, Piece], list[Solution] | None]
 
-RECORDS = (
-    Solution(2220422932, -2218888517, -283059965),  # Beck, Pine, Tarrant and Yarbrough Jensen
-    Solution(569936821221962380720, -569936821113563493509, -472715493453327032),  # Booker and Sutherland
-    Solution(-385495523231271884, 383344975542639445, 98422560467622814),  # the same
-)
+RECORDS = tuple(records.RECORDS[k] for k in (30, 3, 165))
 
 
 def finds(scan: Scan, record: Solution) -> bool:

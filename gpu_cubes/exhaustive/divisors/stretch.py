@@ -25,27 +25,25 @@ class _Buckets:
 
     def __init__(self, k: int, low: int, high: int) -> None:
         self.primes = sorted_primes(k, 1 << _SEGMENT_BITS, math.isqrt(high))
-        segments = ((high - low) >> _SEGMENT_BITS) + 1
         # At the limit of d there are 0.63 hits for each d, and a prime is squared in one d of 340,000.
-        room, most_squared = 3 * min(high - low, 1 << _SEGMENT_BITS) // 4 + 8, 64
-        while True:
-            self.hits = SCRATCH.array("hits", segments * room, buckets.HIT).reshape(segments, room)
-            self.ends = np.zeros((segments, 3), np.int64)
-            counts, lists = np.zeros(segments, np.int64), np.empty((3, most_squared), np.uint32)
-            left_out = []
-            for kind, primes in enumerate(self.primes[:3]):
-                tag_rows = primes is self.primes.split
-                left_out.append(
-                    buckets.fill(
-                        low, high - low + 1, _SEGMENT_BITS, primes, tag_rows, self.hits, counts, lists[kind]
-                    )
-                )
-                self.ends[:, kind] = counts
-            if counts.max() <= room and max(left_out) <= most_squared:
-                break
-            room, most_squared = max(room, int(counts.max())), max(most_squared, *left_out)
-        self.squared = np.concatenate([each[:n] for each, n in zip(lists, left_out, strict=True)])
+        room, squared_room = 3 * min(high - low, 1 << _SEGMENT_BITS) // 4 + 8, 64
+        while (needed := self._fill(low, high, room, squared_room)) != (room, squared_room):
+            room, squared_room = needed
+
+    def _fill(self, low: int, high: int, room: int, squared_room: int) -> tuple[int, int]:
+        """Returns the room that it needed, for a segment's hits and for one kind's squared primes."""
+        segments, length = ((high - low) >> _SEGMENT_BITS) + 1, high - low + 1
+        self.hits = SCRATCH.array("hits", segments * room, buckets.HIT).reshape(segments, room)
+        self.ends = np.zeros((segments, 3), np.int64)
+        self.squared = np.empty(0, np.uint32)
         """The primes that are left to the tables, which know about powers."""
+        counts, listed = np.zeros(segments, np.int64), np.empty(squared_room, np.uint32)
+        for kind, primes in enumerate(self.primes[:3]):
+            is_split = primes is self.primes.split
+            squared = buckets.fill(low, length, _SEGMENT_BITS, primes, is_split, self.hits, counts, listed)
+            self.ends[:, kind], self.squared = counts, np.append(self.squared, listed[:squared])
+            squared_room = max(squared_room, squared)
+        return max(room, int(counts.max())), squared_room
 
     def empty(self, segment: int, parts: Records, split: modular.Integers) -> int:
         return buckets.empty(self.hits[segment], self.ends[segment], *self.primes[2:], parts, split)
@@ -58,42 +56,62 @@ def cube_roots_modulo_each(k: int, low: int, high: int) -> Iterator[tuple[Record
     """
     size = math.ceil((high - low + 1) / math.ceil((high - low + 1) / _STRETCH))
     for first in range(low, high + 1, size):
-        yield from _of_stretch(k, first, min(high, first + size - 1))
+        yield from _Stretch(k, first, min(high, first + size - 1)).roots()
 
 
-def _of_stretch(k: int, low: int, high: int) -> Iterator[tuple[Records, int]]:
-    large = _Buckets(k, low, high)
-    barren, simple, table = prime_powers(k, low, high, 1 << _SEGMENT_BITS, large.squared)
-    size = min(high - low + 1, 1 << _SEGMENT_BITS)
-    most_split = size + int((large.ends[:, 2] - large.ends[:, 1]).max())
-    most_links = 1 + most_split + int((size // table["power"] + 1).sum())
-    branching = SCRATCH.array("branching", len(table) + most_split, factoring.BRANCHING)
-    branching[: len(table)] = table
-    table = branching[: len(table)]  # the rows after these are for a segment's large primes
-    parts = SCRATCH.array("parts", size, factoring.SIMPLE_PART)
-    links = SCRATCH.array("links", most_links, factoring.LINK)
-    last_links = SCRATCH.array("last links", size, np.uint32)
-    alive = SCRATCH.array("alive", size, np.uint32)
-    split = SCRATCH.rows("split", factoring.SPLIT_ROWS, most_split)
-    batch = SCRATCH.rows("powers", modular.POWER + 1, most_links + size)
-    found = SCRATCH.array("roots", roots.MOST_ROOTS + _BATCH, roots.ROOT)
+class _Stretch:
+    """A stretch's tables and arrays, named as in `cpu_fallback.divisors.factoring`, and a segment's steps."""
 
-    for segment, first in enumerate(range(low, high + 1, size)):
-        length = min(size, high + 1 - first)
-        factoring.sieve_simple(barren, simple, parts, length)
-        sieved = large.empty(segment, parts, split)
-        linked = factoring.sieve_branching(first, length, table, parts, last_links, links)
-        roots.link_large_primes(first, split, sieved, branching, len(table), last_links, links, linked)
-        linked += sieved
-        count, last = factoring.sort_large_primes(first, length, parts, last_links, links, alive, split)
-        last = roots.split_roots(k, split, last, batch)
-        roots.link_large_primes(first, split, last, branching, len(table) + sieved, last_links, links, linked)
-        linked += last
-        count = roots.queue_powers(k, first, parts, last_links, links, linked, branching, alive, count, batch)
-        modular.powers(batch, linked + count)
-        done = 0
+    def __init__(self, k: int, low: int, high: int) -> None:
+        self.k, self.low, self.high = k, low, high
+        self.large = _Buckets(k, low, high)
+        self.barren, self.simple, small = prime_powers(k, low, high, 1 << _SEGMENT_BITS, self.large.squared)
+        self.size = size = min(high - low + 1, 1 << _SEGMENT_BITS)
+        most_split = size + int((self.large.ends[:, 2] - self.large.ends[:, 1]).max())
+        most_links = 1 + most_split + int((size // small["power"] + 1).sum())
+        self.branching = SCRATCH.array("branching", len(small) + most_split, factoring.BRANCHING)
+        self.small = self.branching[: len(small)]  # the rows after these are for a segment's large primes
+        self.small[:] = small
+        self.parts = SCRATCH.array("parts", size, factoring.SIMPLE_PART)
+        last_links = SCRATCH.array("last links", size, np.uint32)
+        self.links = last_links, SCRATCH.array("links", most_links, factoring.LINK)
+        self.alive = SCRATCH.array("alive", size, np.uint32)
+        self.split = SCRATCH.rows("split", factoring.SPLIT_ROWS, most_split)
+        self.powers = SCRATCH.rows("powers", modular.POWER + 1, most_links + size)
+
+    def roots(self) -> Iterator[tuple[Records, int]]:
+        for segment, first in enumerate(range(self.low, self.high + 1, self.size)):
+            length = min(self.size, self.high + 1 - first)
+            self._sieve(segment, first, length)
+            yield from self._combine(first, self._settle_last_primes(first, length))
+
+    def _sieve(self, segment: int, first: int, length: int) -> None:
+        """Find each d's prime powers up to √d."""
+        factoring.sieve_simple(self.barren, self.simple, self.parts, length)
+        split = self.large.empty(segment, self.parts, self.split)
+        self.rows = len(self.small)
+        self.linked = factoring.sieve_branching(first, length, self.small, self.parts, *self.links)
+        self._link(first, split)
+
+    def _settle_last_primes(self, first: int, length: int) -> int:
+        """What is left of a d is 1 or a prime. Returns how many d are still alive."""
+        alive, split = factoring.sort_large_primes(
+            first, length, self.parts, *self.links, self.alive, self.split
+        )
+        self._link(first, roots.split_roots(self.k, self.split, split, self.powers))
+        return alive
+
+    def _link(self, first: int, count: int) -> None:
+        """Give so many large primes of `split` a row of `branching` each, and link their d to it."""
+        roots.link_large_primes(first, self.split, count, self.branching, self.rows, *self.links, self.linked)
+        self.rows, self.linked = self.rows + count, self.linked + count
+
+    def _combine(self, first: int, alive: int) -> Iterator[tuple[Records, int]]:
+        """The roots modulo each d, from those modulo its prime powers."""
+        factors = *self.links, self.linked, self.branching, self.alive
+        count = roots.queue_powers(self.k, first, self.parts, *factors, alive, self.powers)
+        modular.powers(self.powers, self.linked + count)
+        found, done = SCRATCH.array("roots", roots.MOST_ROOTS + _BATCH, roots.ROOT), 0
         while done < count:
-            done, used = roots.combine(
-                first, last_links, links, linked, branching, alive, done, count, batch, found
-            )
+            done, used = roots.combine(first, *factors, done, count, self.powers, found)
             yield found, used

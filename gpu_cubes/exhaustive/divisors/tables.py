@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -104,19 +105,27 @@ def _split_powers(k: int, prime: Integers, power: Integers) -> Records:
     return table
 
 
+def roots_modulo_powers(k: int, p: int) -> Iterator[tuple[int, int, int, int, tuple[int, ...]]]:
+    """Each power of p that a d can have, up to the first without roots.
+
+    With it come its totient, how often its roots repeat, how many they are, and the roots, padded to three.
+    """
+    power, count = p, 1
+    while count and power <= MAX_MODULUS:
+        period, residues = cube_roots(k, p, power)
+        if p == 3 and k % 9 not in (0, 1, 8):
+            residues = ()  # if 3 divides x + y, then 9 divides x³ + y³, so k is a cube modulo 9
+        count = len(residues)
+        yield power, power - power // p, power // period, count, (*residues, 0, 0, 0)[:3]
+        power *= p
+
+
 @functools.lru_cache(maxsize=16)
 def special_powers(k: int) -> Records:
-    """The powers of the primes that divide 3k, each up to its first without roots."""
-    rows = []
-    for p in sorted({3, *prime_factors(k)}):
-        power = p
-        while power <= MAX_MODULUS:
-            period, residues = cube_roots(k, p, power)
-            if p == 3 and k % 9 not in (0, 1, 8):
-                residues = ()  # if 3 divides x + y, then 9 divides x³ + y³, so k is a cube modulo 9
-            totient, padded = power - power // p, (*residues, 0, 0, 0)[:3]
-            rows.append((power, 0, p, totient, power // period, len(residues), *padded))
-            if not residues:
-                break
-            power *= p
+    """The powers of the primes that divide 3k."""
+    rows = [
+        (power, 0, p, totient, copies, count, *roots)
+        for p in sorted({3, *prime_factors(k)})
+        for power, totient, copies, count, roots in roots_modulo_powers(k, p)
+    ]
     return np.array(rows, factoring.BRANCHING)

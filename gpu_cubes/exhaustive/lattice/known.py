@@ -1,8 +1,9 @@
-"""Published solutions, each in a narrow cell that holds no other: what a back end must find to be trusted."""
+"""The records as known answers, each in a narrow cell that holds no other solution."""
 
 from fractions import Fraction
 from typing import NamedTuple
 
+from gpu_cubes.exhaustive import records
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.scan import SearchStrip, scan_tiles
 from gpu_cubes.problem import Solution
@@ -26,10 +27,4 @@ class KnownAnswer(NamedTuple):
         return scan_tiles(self.cell(tiles), search_strip) == [self.solution]
 
 
-RECORDS = (
-    KnownAnswer(Solution(2220422932, -2218888517, -283059965)),  # Beck, Pine, Tarrant and Yarbrough Jensen
-    KnownAnswer(Solution(-284650292555885, 283450105697727, 66229832190556)),  # Huisman
-    KnownAnswer(Solution(8866128975287528, -8778405442862239, -2736111468807040)),  # Booker
-    KnownAnswer(Solution(-80538738812075974, 80435758145817515, 12602123297335631)),  # Booker and Sutherland
-    KnownAnswer(Solution(569936821221962380720, -569936821113563493509, -472715493453327032)),  # the same
-)
+RECORDS = tuple(KnownAnswer(records.RECORDS[k]) for k in (30, 74, 33, 42, 3))

@@ -1,10 +1,5 @@
-"""Cut a survey into pieces of a fraction of a second: bands of rising height, and each by rising ratio.
+"""Cut a survey into pieces of a fraction of a second: bands of rising height, and each by ratio or by k."""
 
-A band goes to whichever costs least: tiles, brute force where it is too low for those, or the divisor method
-for one k after another, which wins when the k are few and large.
-"""
-
-import functools
 import math
 import operator
 from collections.abc import Iterator
@@ -12,19 +7,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gpu_cubes.exhaustive.divisors import plan as divisors
-from gpu_cubes.exhaustive.divisors.equation import MAX_D, Region, largest_d
+from gpu_cubes.exhaustive.divisors.equation import Region
+from gpu_cubes.exhaustive.lattice import bands
 from gpu_cubes.exhaustive.lattice.cell import Cell
-from gpu_cubes.exhaustive.lattice.curve import extent, lowest_tiled
-from gpu_cubes.exhaustive.lattice.pairs import PAIR_COST
-from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
-from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.method import PIECE_COST, Plan
-
-LOWEST_TILED = 1001
-"""Brute force is done with these heights before the kernels have loaded."""
-_MOST_ON_ONE_RATIO = PIECE_COST / SOLUTION_COST
-"""Solutions in a band, as no piece can part them."""
-_EACH_K_COST, _EACH_D_COST = 3e7, 130.0  # of the divisor method
 
 
 class Piece(NamedTuple):
@@ -56,10 +42,6 @@ class Frontier(NamedTuple):
         return cls((low, top), ratio, k, state["within"] and divisors.Frontier.from_state(state["within"]))
 
 
-def is_tiled(cell: Cell) -> bool:
-    return cell.height[0] >= max(LOWEST_TILED, lowest_tiled(cell.most_k))
-
-
 def is_eligible(k: int) -> bool:
     """Whether the equation has a solution modulo 9."""
     return k % 9 not in (4, 5)
@@ -69,9 +51,7 @@ class SurveyPlan(Plan[Piece, Frontier]):
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
     def __init__(self, cell: Cell) -> None:
-        self.cell = cell
-        self._cost_of_band = functools.cache(lambda band: _cost(cell._replace(height=band)))
-        self._tops = self._band_tops()
+        self.cell, self._bands = cell, bands.Bands(cell)
 
     @property
     def start(self) -> Frontier:
@@ -109,11 +89,15 @@ class SurveyPlan(Plan[Piece, Frontier]):
 
     def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
         while not self.is_finished(frontier):
-            following = self._band_from(frontier.band[1] + 1)
-            in_band = self._by_ratio(frontier, pace) if frontier.k is None else self._by_k(frontier)
-            for piece, after in in_band:
-                yield piece, after or following
-            frontier = following
+            next_band = self._band_from(frontier.band[1] + 1)
+            if frontier.k is None:
+                yield from self._by_ratio(frontier, next_band, pace)
+            else:
+                for k in range(frontier.k, self.cell.k[1] + 1):
+                    next_k = frontier._replace(k=k + 1, within=None) if k < self.cell.k[1] else next_band
+                    yield from self._by_divisors(k, frontier, next_k)
+                    frontier = next_k
+            frontier = next_band
 
     def cost_of(self, piece: Piece) -> float:
         return piece.cost
@@ -123,128 +107,53 @@ class SurveyPlan(Plan[Piece, Frontier]):
         while not self.is_finished(frontier):
             band, ratio, k, _ = frontier
             if k is not None:
-                total += _cost_by_divisors(Cell((k, self.cell.k[1]), band, self.cell.slice))
+                total += bands.cost_by_divisors(Cell((k, self.cell.k[1]), band, self.cell.slice))
             elif ratio == self.cell.slice[0]:
-                total += self._cost_of_band(band)
+                total += self._bands.cost_by_ratio(band)
             else:
-                total += _cost(Cell(self.cell.k, band, (ratio, self.cell.slice[1])))
-            frontier = self._whole_band_from(band[1] + 1)
+                total += bands.cost_by_ratio(Cell(self.cell.k, band, (ratio, self.cell.slice[1])))
+            frontier = self._start_of(self._bands.whole_from(band[1] + 1))
         return total
 
-    def _band_tops(self) -> list[int]:
-        """Round numbers. A band spans a factor of 20 or so, but only 2 where k thickens its tiles."""
-        lowest, highest = self.cell.height
-        floor = max(LOWEST_TILED, lowest_tiled(self.cell.most_k)) - 1
-        rounds = [digit * 10**power for power in range(21, 2, -1) for digit in (5, 2, 1)]
-        tops = [highest]
-        for top in rounds:
-            span = 20 if top >= 1000 * self.cell.most_k else 2
-            if max(lowest, floor) < top <= tops[-1] // span:
-                tops.append(top)
-        return sorted({*tops, min(floor, highest)})
+    def _start_of(self, band: bands.Band) -> Frontier:
+        return Frontier(band.heights, self.cell.slice[0], self.cell.k[0] if band.by_divisors else None)
 
     def _band_from(self, low: int) -> Frontier:
-        """Cut short where the k are so many that a simple ratio, such as 0, is crowded with solutions."""
-        frontier = self._whole_band_from(low)
-        if frontier.k is not None:
-            return frontier
-        count, highest = self.cell.k[1] - self.cell.k[0] + 1, low + math.sqrt(_MOST_ON_ONE_RATIO)
-        for_each_height = min(count / low**2, highest, max(1, self.cell.most_k) ** (1 / 3))
-        top = min(frontier.band[1], low + int(_MOST_ON_ONE_RATIO / for_each_height))
-        return frontier._replace(band=(low, top))
+        return self._start_of(self._bands.starting_at(low))
 
-    def _whole_band_from(self, low: int) -> Frontier:
-        first = self.cell.slice[0]
-        tops = [top for top in self._tops if top >= low]
-        if not tops:
-            return Frontier((low, low), first)
-        for top in reversed(tops):
-            if self._suits_divisors(low, top, is_next=top == tops[0]):
-                return Frontier((low, top), first, self.cell.k[0])
-        return Frontier((low, tops[0]), first)
-
-    def _suits_divisors(self, low: int, high: int, is_next: bool) -> bool:
-        """They start afresh for each band, so theirs may span a factor of 20, or more if that is cheap."""
-        cost = _cost_by_divisors(self.cell._replace(height=(low, high)))
-        is_cheap = cost < 2 * _cost_by_divisors(self.cell._replace(height=(low, low)))
-        if cost == math.inf or not (is_next or is_cheap or high <= 20 * low):
-            return False
-        tops = [top for top in self._tops if low <= top <= high]
-        bands = zip([low, *(top + 1 for top in tops)], tops, strict=False)
-        return cost < sum(map(self._cost_of_band, bands))
-
-    def _by_ratio(self, frontier: Frontier, pace: float) -> Iterator[tuple[Piece, Frontier | None]]:
-        rest = Cell(self.cell.k, frontier.band, (frontier.ratio, self.cell.slice[1]))
-        for stretch in _stretches(rest, 1.25):
-            cost, walked = _costs(stretch)
-            count = math.ceil((cost - walked + walked / pace) / PIECE_COST) or 1
-            low, high = stretch.slice
-            width = high - low
-            while low < high:
-                end = high if count == 1 else min(high, _rounded_up(low + width / count, width / count))
-                after = frontier._replace(ratio=end) if end < rest.slice[1] else None
-                yield Piece(stretch._replace(slice=(low, end)), cost * float((end - low) / width)), after
-                low = end
+    def _by_ratio(
+        self, frontier: Frontier, next_band: Frontier, pace: float
+    ) -> Iterator[tuple[Piece, Frontier]]:
+        last_ratio = self.cell.slice[1]
+        for stretch in bands.stretches(Cell(self.cell.k, frontier.band, (frontier.ratio, last_ratio)), 1.25):
+            for piece in _equal_pieces(stretch, pace):
+                end = piece.cell.slice[1]
+                yield piece, frontier._replace(ratio=end) if end < last_ratio else next_band
 
     def _divisor_plan(self, k: int, top: int) -> divisors.DivisorPlan:
         return divisors.DivisorPlan(k, Region(math.floor(top * self.cell.slice[1])))
 
-    def _by_k(self, frontier: Frontier) -> Iterator[tuple[Piece, Frontier | None]]:
-        assert frontier.k is not None
-        cell, last = self.cell._replace(height=frontier.band), self.cell.k[1]
+    def _by_divisors(self, k: int, frontier: Frontier, next_k: Frontier) -> Iterator[tuple[Piece, Frontier]]:
+        """The pieces of one k's own `solve`, for the |z| that the band allows."""
+        cell = self.cell._replace(height=frontier.band)
+        plan = self._divisor_plan(k if is_eligible(k) else 0, cell.height[1])
         least_z = math.ceil(cell.height[0] * cell.slice[0])
-        for k in range(frontier.k, last + 1):
-            share = _cost_by_divisors(cell._replace(k=(k, k)))
-            following = frontier._replace(k=k + 1, within=None) if k < last else None
-            plan = self._divisor_plan(k if is_eligible(k) else 0, cell.height[1])
-            start = plan.continued(divisors.Frontier((least_z, least_z), 1, least_z))
-            within = (k == frontier.k and frontier.within) or start
-            if plan.is_finished(within):  # an empty piece still moves the frontier
-                yield Piece(cell, share, (k, divisors.Piece((1, 0), (0, 0)))), following
-            whole = max(1.0, plan.cost_from(start))
-            for part, after in plan.pieces(within):
-                piece = Piece(cell, share * plan.cost_of(part) / whole, (k, part))
-                yield piece, following if plan.is_finished(after) else frontier._replace(k=k, within=after)
+        start = plan.continued(divisors.Frontier((least_z, least_z), 1, least_z))
+        cost, whole = bands.cost_by_divisors(cell._replace(k=(k, k))), max(1.0, plan.cost_from(start))
+        if plan.is_finished(frontier.within or start):  # an empty piece still moves the frontier
+            yield Piece(cell, cost, (k, divisors.Piece((1, 0), (0, 0)))), next_k
+        for part, within in plan.pieces(frontier.within or start):
+            piece = Piece(cell, cost * plan.cost_of(part) / whole, (k, part))
+            yield piece, next_k if plan.is_finished(within) else frontier._replace(within=within)
 
 
-def _rounded_up(ratio: Fraction | float, step: Fraction | float) -> Fraction:
-    """To a short decimal, by under a hundredth of the step, so that a frontier can be typed as a slice."""
-    scale = 10 ** (2 - math.floor(math.log10(step)))
-    return Fraction(math.ceil(Fraction(ratio) * scale), scale)
-
-
-def _stretches(cell: Cell, growth: float) -> Iterator[Cell]:
-    """The cell, cut where the ratio has grown by this factor, so that one shape of tile suits each part."""
-    low, high = cell.slice
-    least, most = extent(cell) if is_tiled(cell) else (0.0, 1.0)
-    shortest = cell.height[1] ** (-1 / 3) / 4 if is_tiled(cell) else 1 / 8
+def _equal_pieces(stretch: Cell, pace: float) -> Iterator[Piece]:
+    """As many as it takes for each to cost about PIECE_COST, where walking goes `pace` times as fast."""
+    cost, walked = bands.costs_of_stretch(stretch)
+    count = math.ceil((cost - walked + walked / pace) / PIECE_COST) or 1
+    low, high = stretch.slice
+    width = high - low
     while low < high:
-        start = max(float(low), least)
-        step = max(start * (growth - 1), shortest)
-        end = high if start + step >= most else min(high, _rounded_up(start + step, step))
-        yield cell._replace(slice=(low, end))
+        end = high if count == 1 else min(high, bands.rounded_up(low + width / count, width / count))
+        yield Piece(stretch._replace(slice=(low, end)), cost * float((end - low) / width))
         low = end
-
-
-def _costs(stretch: Cell) -> tuple[float, float]:
-    """In all, and of the part that is walked, which a card can take."""
-    if not is_tiled(stretch):
-        (low, high), width = stretch.height, float(stretch.slice[1] - stretch.slice[0])
-        pairs = (high - low + 1) * (low + high) * width
-        return pairs * PAIR_COST + expected_solutions(stretch) * SOLUTION_COST, 0.0
-    cost = walked = 0.0
-    for low, high, layout in layouts(stretch):
-        width = (high - low) / 2**RATIO_BITS
-        cost += width * (layout.cost + layout.solutions * SOLUTION_COST)
-        walked += width * layout.cost if layout.leg else 0.0
-    return cost, walked
-
-
-def _cost(cell: Cell) -> float:
-    return sum(_costs(stretch)[0] for stretch in _stretches(cell, 1.5))
-
-
-def _cost_by_divisors(cell: Cell) -> float:
-    most_d = largest_d(cell.most_k, math.floor(cell.height[1] * cell.slice[1]))
-    each = _EACH_K_COST + _EACH_D_COST * most_d if most_d <= MAX_D else math.inf
-    return (cell.k[1] - cell.k[0] + 1) * each

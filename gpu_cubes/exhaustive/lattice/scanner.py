@@ -7,10 +7,11 @@ from itertools import takewhile
 
 from gpu_cubes.exhaustive.divisors import scanner as divisors
 from gpu_cubes.exhaustive.lattice import pairs, reference
+from gpu_cubes.exhaustive.lattice.bands import is_tiled
 from gpu_cubes.exhaustive.lattice.cell import in_order
 from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 from gpu_cubes.exhaustive.lattice.known import RECORDS
-from gpu_cubes.exhaustive.lattice.plan import Piece, is_tiled
+from gpu_cubes.exhaustive.lattice.plan import Piece
 from gpu_cubes.exhaustive.lattice.scan import SearchStrip, on_cpu, scan_tiles
 from gpu_cubes.exhaustive.lattice.strips import strips
 from gpu_cubes.exhaustive.method import Device

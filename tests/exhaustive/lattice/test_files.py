@@ -8,7 +8,7 @@ from shutil import copy
 import pytest
 
 from gpu_cubes import RunFileError, export, resume, solve, survey
-from gpu_cubes.exhaustive.lattice import plan, solution_table
+from gpu_cubes.exhaustive.lattice import bands, plan, solution_table
 from gpu_cubes.runs.file import RunFile
 from tests.exhaustive.lattice.oracles import inside
 from tests.support import DATA, invoke, spawn, stop_when, wait_until
@@ -28,7 +28,7 @@ def test_a_stopped_survey_says_what_is_complete_and_resumes(by_divisors, tmp_pat
     everything = inside(expected(), k, (1, 10**6))
     monkeypatch.setattr(plan, "PIECE_COST", 1e6)
     if by_divisors:
-        monkeypatch.setattr(plan.SurveyPlan, "_suits_divisors", lambda _, low, high, is_next: low > 2000)
+        monkeypatch.setattr(bands.Bands, "_suits_divisors", lambda _, low, high, is_next: low > 2000)
     for share in (0.1, 0.5):
         halt = stop_when(lambda progress, share=share: progress.done > share)
         result = survey(**ARGUMENTS | {"k": k}, out=out, **halt)
