@@ -10,11 +10,12 @@ from gpu_cubes.inputs.timings.samples import METRICS, read_samples
 from gpu_cubes.inputs.timings.table import column_name
 from gpu_cubes.report import output, sources
 from gpu_cubes.report.analysis import Source, Statistics, compute
-from gpu_cubes.report.commands import command, trials_command
+from gpu_cubes.report.commands import trials_command
 from gpu_cubes.report.document import PAGE_SUFFIXES, Analysis, render
 from gpu_cubes.report.text import printable
 from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.text.numerals import positive_real, shown
+from gpu_cubes.text.wording import command
 
 MAX_FILES = 32
 
@@ -77,13 +78,6 @@ def analyze(
         title = f"Run times for x³ + y³ + z³ = {only.k} in {only.box}" if only else title
         output.write(render(analysis, title=title, commands=commands, report=page, figures=folder), paths)
     return analysis
-
-
-def read(
-    path: Path, metric: str | None = None, column: str | None = None, decimal: str | None = None
-) -> Source:
-    """A file's first sample."""
-    return _read_all(path, metric=metric, column=column, decimal=decimal)[0]
 
 
 def _read_all(path: Path, **reading: str | None) -> list[Source]:

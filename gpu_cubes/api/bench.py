@@ -77,9 +77,9 @@ def bench(
     if placement.is_cluster:
         raise InputError("bench measures one device at a time")
     if plot is not None:
-        from gpu_cubes.report import output, throughput
+        from gpu_cubes.report import drawing, output, throughput
 
-        output.check_file(checked_path(plot, "plot"), throughput.IMAGE_FORMATS)
+        output.check_file(checked_path(plot, "plot"), drawing.IMAGE_FORMATS)
     control = Control(None, progress, stop)
     hardware: dict[str, str] = {}
     compile_seconds: dict[str, float] = {}

@@ -21,15 +21,16 @@ from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Problem, Whole
 from gpu_cubes.report import layout, output, paper, text
-from gpu_cubes.report.commands import command
 from gpu_cubes.report.document import Analysis, render
-from gpu_cubes.report.formats import markdown_text
+from gpu_cubes.report.formats import markdown_page, markdown_text
 from gpu_cubes.report.layout import FIGURES, REPORT, TABLES
 from gpu_cubes.report.replication import Key, check_against_paper
+from gpu_cubes.report.sources import from_file
 from gpu_cubes.report.text import effort_line
 from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.text.notebook import facts_table
 from gpu_cubes.text.numerals import integer, shown
+from gpu_cubes.text.wording import command
 
 ALGORITHMS = (*paper.HEURISTICS, "random")
 
@@ -164,18 +165,14 @@ def _watcher(progress: Callable[[Progress], None], keys: Mapping[Batch, Key]) ->
 
 def _conclude(study: Study, count: int | None) -> tuple[Study, dict[Path, bytes]]:
     """The study with its analysis, and the files to write. It changes nothing, so a stop may abandon it."""
-    statistics = analyze.statistics([analyze.read(_run_file(study.out, key)) for key in study.batches])
+    statistics = analyze.statistics(
+        [from_file(_run_file(study.out, key), "evaluations") for key in study.batches]
+    )
     checks = check_against_paper(dict(zip(study.batches, statistics.runs, strict=True)))
     analysis = Analysis(**vars(statistics), paper=checks)
     study = replace(study, analysis=analysis, estimated_seconds=_forecast(study))
-    words = [
-        "--ranges",
-        ",".join(study.ranges),
-        *(["--trials", count] if count else []),
-        "--seed",
-        study.seed,
-    ]
-    again = command("reproduce", *words)
+    trials = ["--trials", count] if count else []
+    again = command("reproduce", "--ranges", ",".join(study.ranges), *trials, "--seed", study.seed)
     files = render(
         analysis,
         title=f"The study of Lazov and Vetsov, repeated in {text.listed(study.ranges)}",
@@ -183,15 +180,9 @@ def _conclude(study: Study, count: int | None) -> tuple[Study, dict[Path, bytes]
         report=study.out / REPORT,
         figures=study.out / FIGURES,
     )
-    blocks = [
-        f"{markdown_text(study.summary)} Made by `{again}`.",
-        "\n".join(
-            f"- **{markdown_text(head)}** {markdown_text(detail)}" for head, detail in analysis.findings
-        ),
-        *map(markdown_text, analysis.notes),
-        analysis.format_tables("markdown"),
-    ]
-    return study, files | {study.out / TABLES: "\n\n".join(blocks).encode()}
+    tables = markdown_page(analysis.findings, analysis.notes, analysis.tables)
+    page = f"{markdown_text(study.summary)} Made by `{again}`.\n\n{tables}"
+    return study, files | {study.out / TABLES: page.encode()}
 
 
 def _forecast(study: Study) -> dict[str, float]:

@@ -48,14 +48,7 @@ class Verification:
         return f"{equation}" if self else f"Not a solution: {equation}, not {digits(self.k)}"
 
     def as_dict(self) -> dict[str, Any]:
-        return {
-            "k": self.k,
-            "x": self.x,
-            "y": self.y,
-            "z": self.z,
-            "total": self.total,
-            "is_solution": self.is_solution,
-        }
+        return asdict(self) | {"total": self.total, "is_solution": self.is_solution}
 
 
 def verify(k: Whole, x: Whole | None = None, y: Whole | None = None, z: Whole | None = None) -> Verification:

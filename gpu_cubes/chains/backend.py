@@ -33,14 +33,12 @@ class Pool(Protocol):
 
 
 class Backend(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def hardware(self) -> str: ...
+    name: str
+    hardware: str
 
     def race_chains(self, evaluations_per_step: int) -> int:
         """The default size of a race."""
+        return RACE_CHAINS
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> Pool:
         """A pool that starts with these lanes in flight, even if they are more than its capacity."""

@@ -13,7 +13,7 @@ TABLES_SHOWN = ("costs", "paper-beta")
 
 
 def _print(study: "Study") -> None:
-    from gpu_cubes.report.text import duration
+    from gpu_cubes.text.wording import duration
 
     if study.analysis is None:
         click.echo(f"Interrupted. The trials so far are in {study.out}; the same command carries on.")

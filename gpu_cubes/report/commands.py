@@ -7,7 +7,7 @@ from gpu_cubes.chains.grid.lists import as_text, stretches
 from gpu_cubes.chains.grid.plan import Grid, own_values
 from gpu_cubes.problem import Box
 from gpu_cubes.report.analysis import Provenance
-from gpu_cubes.text.wording import command as command
+from gpu_cubes.text.wording import command
 
 
 def _box_flags(boxes: Sequence[Box]) -> list[str]:

@@ -1,9 +1,9 @@
 """The whole of an analysis: its numbers, its sentences and tables, and the files made from them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.report.analysis import Statistics
@@ -14,6 +14,9 @@ from gpu_cubes.report.replication import PaperCheck, paper_findings, paper_table
 from gpu_cubes.report.tables import tables
 from gpu_cubes.text.notebook import facts_table, rows_table
 from gpu_cubes.text.numerals import shown
+
+if TYPE_CHECKING:
+    from gpu_cubes.report.drawing import Plot
 
 PAGE_SUFFIXES = ("html", "htm")
 FIGURE_FORMATS = ("png", "pdf")
@@ -72,12 +75,7 @@ def render(
 
     formats = (("svg",) if report else ()) + (FIGURE_FORMATS if figures else ())
     images = {plot: plot.render(formats) for plot in plots(analysis, analysis.paper)}
-    files = {
-        figures / f"{plot.name}.{end}": images[plot][end]
-        for plot in images
-        for end in FIGURE_FORMATS
-        if figures
-    }
+    files = figure_files(figures, images) if figures else {}
     if report:
         files[report] = page(
             title=title,
@@ -89,3 +87,7 @@ def render(
             commands=commands,
         ).encode()
     return files
+
+
+def figure_files(folder: Path, images: Mapping["Plot", Mapping[str, bytes]]) -> dict[Path, bytes]:
+    return {folder / f"{plot.name}.{end}": images[plot][end] for plot in images for end in FIGURE_FORMATS}

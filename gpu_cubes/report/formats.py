@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from gpu_cubes.report import text
@@ -105,3 +105,8 @@ FORMATS: dict[str, Callable[[Sequence[Table]], str]] = {
     "latex": as_latex,
     "csv": as_csv,
 }
+
+
+def markdown_page(findings: Iterable[tuple[str, str]], notes: Iterable[str], tables: Sequence[Table]) -> str:
+    bullets = "\n".join(f"- **{markdown_text(head)}** {markdown_text(rest)}" for head, rest in findings)
+    return "\n\n".join([bullets, *map(markdown_text, notes), as_markdown(tables)])

@@ -66,6 +66,10 @@ def _ratios(statistics: Statistics) -> Table:
     return Table("ratios", "Ratios of mean cost", header, rows, caption, digits=3)
 
 
+def _estimates(fit: object, *names: str) -> list[Estimate]:
+    return [Estimate(getattr(fit, name), *getattr(fit, f"{name}_interval")) for name in names]
+
+
 def _models(runs: tuple[RunAnalysis, ...], unit: str) -> Iterator[Table]:
     exponentials = [(run.name, run.exponential) for run in runs if run.exponential]
     lognormals = [(run.name, run.lognormal) for run in runs if run.lognormal]
@@ -73,30 +77,13 @@ def _models(runs: tuple[RunAnalysis, ...], unit: str) -> Iterator[Table]:
         "exponential",
         f"Exponential model, {unit}",
         ["Run", "λ", "Mean", "Variance", "Median"],
-        [
-            [
-                name,
-                Estimate(m.rate, *m.rate_interval),
-                Estimate(m.mean, *m.mean_interval),
-                m.variance,
-                m.median,
-            ]
-            for name, m in exponentials
-        ],
+        [[name, *_estimates(m, "rate", "mean"), m.variance, m.median] for name, m in exponentials],
     )
     yield Table(
         "lognormal",
         f"Log-normal model, {unit}",
         ["Run", "α", "β", "Mean"],
-        [
-            [
-                name,
-                Estimate(m.alpha, *m.alpha_interval),
-                Estimate(m.beta, *m.beta_interval),
-                Estimate(m.mean, *m.mean_interval),
-            ]
-            for name, m in lognormals
-        ],
+        [[name, *_estimates(m, "alpha", "beta", "mean")] for name, m in lognormals],
         "α and β are the mean and SD of ln t. The mean has Cox's interval. All assume that the model holds.",
     )
     yield Table(
@@ -109,11 +96,7 @@ def _models(runs: tuple[RunAnalysis, ...], unit: str) -> Iterator[Table]:
         "weibull",
         f"Weibull model, {unit}",
         ["Run", "Shape", "Scale", "Mean"],
-        [
-            [run.name, Estimate(m.shape, *m.shape_interval), Estimate(m.scale, *m.scale_interval), m.mean]
-            for run in runs
-            if (m := run.weibull)
-        ],
+        [[run.name, *_estimates(m, "shape", "scale"), m.mean] for run in runs if (m := run.weibull)],
         "Shape 1 is the exponential. Below 1, a trial's prospects worsen the longer it has run.",
     )
 

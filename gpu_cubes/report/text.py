@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING
 
 from gpu_cubes.stats import Estimate, Interval
-from gpu_cubes.text.wording import duration as duration
+from gpu_cubes.text.wording import duration
 
 if TYPE_CHECKING:
     from gpu_cubes.chains.trials import TrialsResult

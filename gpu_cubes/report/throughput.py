@@ -11,9 +11,7 @@ from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.chains.benchmark import Measurement
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import output
-from gpu_cubes.report.drawing import IMAGE_FORMATS, MARKERS, Plot, finish, line_styles
-
-__all__ = ["IMAGE_FORMATS", "save"]
+from gpu_cubes.report.drawing import MARKERS, Plot, finish, line_styles
 
 _DASHES = {"cuda": "--", "cpu": "-", "reference": ":"}
 

@@ -87,7 +87,18 @@ def is_run_file(path: StrPath) -> bool:
         return file.read(16) == b"SQLite format 3\0"
 
 
-class RunFile:
+class Closing:
+    def close(self) -> None:
+        raise NotImplementedError
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class RunFile(Closing):
     """A run file open for reading. It may be being written meanwhile."""
 
     def __init__(self, path: StrPath) -> None:
@@ -135,12 +146,6 @@ class RunFile:
     def is_packed(self) -> bool:
         with explained(self.path):
             return is_packed(self.database)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self.database.close()

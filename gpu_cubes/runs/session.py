@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from gpu_cubes.machine.control import Halt, StoppedError
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.runs.file import StrPath
+from gpu_cubes.runs.file import Closing, StrPath
 from gpu_cubes.runs.writer import RunWriter
 
 
-class RunSession:
+class RunSession(Closing):
     """One call's part in a run: it holds the run file, if any, and gathers what the result says of it."""
 
     def __init__(self, out: StrPath | None) -> None:
@@ -22,10 +22,7 @@ class RunSession:
         self.halt: Halt | None = None
         """Why the work ended early, if it did."""
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         if self.writer:
             self.writer.close()
 

@@ -6,12 +6,21 @@ import os
 import sqlite3
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs import schema
-from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
+from gpu_cubes.runs.file import (
+    PATIENCE_SECONDS,
+    Closing,
+    Header,
+    RunFile,
+    StrPath,
+    checked_path,
+    connect,
+    explained,
+)
 from gpu_cubes.runs.kinds import Schema, kind_of, load
 
 BRIEF_WAIT_SECONDS = 0.05
@@ -25,7 +34,7 @@ def _flattened(settings: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-class RunWriter:
+class RunWriter(Closing):
     """Locks the path and reads what it holds. Nothing is created or changed before `begin`."""
 
     def __init__(self, path: StrPath) -> None:
@@ -66,12 +75,6 @@ class RunWriter:
         def remove_marker() -> None:
             with contextlib.suppress(OSError):  # Windows keeps an open file
                 marker.unlink()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._cleanup.close()

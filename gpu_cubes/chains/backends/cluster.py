@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from distributed import KilledWorker
 
-from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.backends import remote
 from gpu_cubes.chains.job import RULES_VERSION, Job
 from gpu_cubes.chains.lanes import Lanes, Slice, no_results
@@ -178,7 +178,7 @@ class ClusterPool:
             future.release()
 
 
-class ClusterBackend:
+class ClusterBackend(Backend):
     name = "dask"
 
     def __init__(self, client: Any, placement: Placement, control: Control) -> None:
@@ -190,9 +190,6 @@ class ClusterBackend:
         """This also refuses a worker with other rules, before any file is made."""
         with remote_errors():
             return on_each_worker(self._client, remote.describe, self._placement, RULES_VERSION)
-
-    def race_chains(self, evaluations_per_step: int) -> int:
-        return RACE_CHAINS
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> ClusterPool:
         pool = ClusterPool(self._client, self._placement, job, control, lanes)

@@ -14,7 +14,7 @@ from cpu_fallback.chains import lone
 from cpu_fallback.chains.lanes import HALTED, RECORDED, TAKEN, Work, make_job
 from cpu_fallback.simd import NARROW, REGISTER_BITS
 from cpu_fallback.vector import Vector
-from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.backends.lone import can_run_alone, gains_alone
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import FINISHED_COLUMNS, Lanes, Slice
@@ -139,19 +139,13 @@ class CpuPool:
         self._executor.shutdown(cancel_futures=True)
 
 
-class CpuBackend:
+class CpuBackend(Backend):
     name = "cpu"
 
     def __init__(self, threads: int, kernel: str | None = None) -> None:
         """Naming one of `kernels_of` forces it, for checks and timings."""
         self.threads, self._kernel = threads, kernel
-
-    @property
-    def hardware(self) -> str:
-        return f"{cpu_description(self.threads)}, {REGISTER_BITS}-bit vectors"
-
-    def race_chains(self, evaluations_per_step: int) -> int:
-        return RACE_CHAINS
+        self.hardware = f"{cpu_description(threads)}, {REGISTER_BITS}-bit vectors"
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> CpuPool:
         return CpuPool(job, control, lanes, capacity, self.threads, self._kernel)

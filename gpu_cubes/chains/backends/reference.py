@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from gpu_cubes.chains.backend import RACE_CHAINS
+from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import Lanes, Slice, no_results
 from gpu_cubes.chains.reference.lanes import is_finished, record, take
@@ -47,15 +47,11 @@ class ReferencePool:
         """NumPy frees the arrays."""
 
 
-class ReferenceBackend:
+class ReferenceBackend(Backend):
     name = "reference"
 
-    @property
-    def hardware(self) -> str:
-        return f"{processor_name()}, NumPy"
-
-    def race_chains(self, evaluations_per_step: int) -> int:
-        return RACE_CHAINS
+    def __init__(self) -> None:
+        self.hardware = f"{processor_name()}, NumPy"
 
     def open(self, job: Job, control: Control, lanes: Lanes, capacity: int | None = None) -> ReferencePool:
         return ReferencePool(job, lanes, capacity or POINTS_IN_FLIGHT // job.algorithm.evaluations_per_step)

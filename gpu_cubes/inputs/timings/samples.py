@@ -105,21 +105,6 @@ def read_samples(
         raise InputError(f"{path}: {error}") from None
 
 
-def read_timings(
-    path: Path,
-    *,
-    metric: str | None = None,
-    column: str | None = None,
-    decimal: str | None = None,
-    solved: str | None = None,
-) -> Timings:
-    """As `read_samples`, for a file with one sample."""
-    first, *others = read_samples(path, metric=metric, column=column, decimal=decimal, solved=solved)
-    if others:
-        raise InputError(f"{path}: it holds {len(others) + 1} samples, not one")
-    return first
-
-
 def _from_hyperfine(text: str, request: _Request) -> Iterator[Timings]:
     commands = read_commands(text)
     for name in (request.column, request.metric):

@@ -62,11 +62,6 @@ def read_lines(path: Path) -> Iterator[str]:
     return text_lines(io.BytesIO(data))
 
 
-def read_table(path: Path, names: Collection[str]) -> TextTable:
-    """The table in the file. A line that holds one of `names` is taken for its header."""
-    return find_table(read_lines(path), names, ())
-
-
 def find_table(text: Iterable[str], known: Collection[str], asked: Collection[str]) -> TextTable:
     """The table in the lines. Its header is marked by a name that is well known or was asked for."""
     doubtful: list[int] = []

@@ -11,8 +11,8 @@ from gpu_cubes.report import templates, text
 from gpu_cubes.report.compare.figures import plots
 from gpu_cubes.report.compare.scores import Score, by_box, by_contender
 from gpu_cubes.report.compare.summary import DIGITS, Summary
-from gpu_cubes.report.document import FIGURE_FORMATS
-from gpu_cubes.report.formats import as_markdown, markdown_text
+from gpu_cubes.report.document import FIGURE_FORMATS, figure_files
+from gpu_cubes.report.formats import markdown_page
 from gpu_cubes.report.layout import FIGURES, REPORT, RUNS, TABLES
 from gpu_cubes.text.wording import plural
 
@@ -80,14 +80,8 @@ def files(summary: Summary, folder: Path, skipped: Sequence[str], origin: Sequen
         skipped=skipped,
         origin=origin,
     )
-    blocks = [
-        "\n".join(f"- **{markdown_text(head)}** {markdown_text(rest)}" for head, rest in summary.findings),
-        *map(markdown_text, [*summary.notes, *skipped]),
-        as_markdown(summary.tables),
-    ]
-    texts = {REPORT: page, TABLES: "\n\n".join(blocks), RUNS: summary.runs_csv()}
-    return {folder / name: content.encode() for name, content in texts.items()} | {
-        folder / FIGURES / f"{plot.name}.{end}": images[plot][end]
-        for plot in images
-        for end in FIGURE_FORMATS
-    }
+    tables = markdown_page(summary.findings, [*summary.notes, *skipped], summary.tables)
+    texts = {folder / REPORT: page, folder / TABLES: tables, folder / RUNS: summary.runs_csv()}
+    return {path: content.encode() for path, content in texts.items()} | figure_files(
+        folder / FIGURES, images
+    )

@@ -30,11 +30,7 @@ class BareCard:
 
     def __init__(self, card: Card, kernel: str | None = None) -> None:
         """Naming one of `kernels_of` forces it, for checks and timings."""
-        self.card, self._kernel = card, kernel
-
-    @property
-    def hardware(self) -> str:
-        return str(self.card.info)
+        self.card, self.hardware, self._kernel = card, str(card.info), kernel
 
     def race_chains(self, evaluations_per_step: int) -> int:
         team = 1 if evaluations_per_step == 1 else swarm_shape(evaluations_per_step).team
