@@ -5,7 +5,7 @@ A `shape` argument is a `Vector` type, and says how many lanes to make or load.
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 from llvmlite import binding, ir
 from numba import config, types
@@ -14,14 +14,6 @@ from numba.extending import intrinsic
 
 from cpu_fallback.fused import emulated_fma
 from cpu_fallback.vector import Emit, Vector, assemble, common_vector, elementwise, registers
-
-# For the reader: numba infers the real types.
-Floats: TypeAlias = Any  # float32
-Ints: TypeAlias = Any  # int32
-Longs: TypeAlias = Any  # int64
-Words: TypeAlias = Any  # uint32
-Mask: TypeAlias = Any
-Shape: TypeAlias = Any
 
 
 def _target_features() -> set[str]:

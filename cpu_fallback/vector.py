@@ -8,13 +8,22 @@ other's latency. A scalar operand is converted to the element type and broadcast
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 Emit = Callable[..., ir.Value]
+
+
+# For the reader: numba infers the real types.
+Floats: TypeAlias = Any  # float32
+Ints: TypeAlias = Any  # int32
+Longs: TypeAlias = Any  # int64
+Words: TypeAlias = Any  # uint32
+Mask: TypeAlias = Any
+Shape: TypeAlias = Any
 
 
 class Vector(types.Type):

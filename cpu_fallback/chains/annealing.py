@@ -12,28 +12,22 @@ from cpu_fallback.chains.lanes import (
     ENERGY,
     EVALUATIONS,
     OWN_WORDS,
-    STEPS,
     STREAM,
     Job,
     Work,
     X,
     Y,
-    add_to,
     advance_groups,
+    count_steps,
     is_inside,
     is_live,
     random_point,
 )
-from cpu_fallback.chains.rng import Stream, below, draw, load_stream, store_stream
+from cpu_fallback.chains.rng import Stream, below, draw, load_stream, store_stream, store_stream_where
 from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     BROAD,
     NARROW,
-    Floats,
-    Ints,
-    Mask,
-    Shape,
-    Words,
     any_lane,
     convert,
     fma,
@@ -47,6 +41,7 @@ from cpu_fallback.simd import (
     view,
     where,
 )
+from cpu_fallback.vector import Floats, Ints, Mask, Shape, Words
 
 Proposal: TypeAlias = tuple[Stream, Ints, Ints, Ints, Ints]
 
@@ -139,8 +134,7 @@ def accept(rise: Floats, age: Floats, cooling_offset: float, chance: Ints) -> Ma
 def start(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, fresh: Mask) -> None:
     """Put the fresh lanes on a random point, at step 1 of the cooling schedule."""
     stream, x, y = random_point(shape, job, load_stream(shape, words, STREAM))
-    for index in range(len(stream)):
-        store_where(words, STREAM + index, fresh, stream[index])
+    store_stream_where(words, STREAM, fresh, stream)
     store_where(words, X, fresh, x)
     store_where(words, Y, fresh, y)
     store_where(words, ENERGY, fresh, energy(job.k, job.reach, x, y))
@@ -177,8 +171,7 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
         if any_lane(minimum(view(current, int32), patience) == 0):
             break
     steps = convert(rint(count - first_count), int64)
-    add_to(shape, counters, EVALUATIONS, steps)
-    add_to(shape, counters, STEPS, steps)
+    count_steps(shape, counters, steps, 1)
     store(counters, AGE, where(patience == 0, 0, age + steps))
     store_stream(words, STREAM, stream)
     store(words, X, x)

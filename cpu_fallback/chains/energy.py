@@ -11,10 +11,6 @@ from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     FEATURES,
     NARROW,
-    Floats,
-    Ints,
-    Longs,
-    Mask,
     absolute,
     convert,
     fma,
@@ -25,6 +21,7 @@ from cpu_fallback.simd import (
     view,
     where,
 )
+from cpu_fallback.vector import Floats, Ints, Longs, Mask
 
 SHORT_REACH = 27_000
 """Up to here |z| < 35,000, so |r| < 1.55·z² fits 32 bits."""

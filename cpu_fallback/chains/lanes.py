@@ -12,10 +12,6 @@ from cpu_fallback.chains.energy import near_reach
 from cpu_fallback.chains.rng import FINE_SPAN, STREAM_WORDS, Stream, below, seed_stream
 from cpu_fallback.jit import inline
 from cpu_fallback.simd import (
-    Ints,
-    Longs,
-    Mask,
-    Shape,
     align_stack,
     count_bits,
     fetch_and_add,
@@ -26,6 +22,7 @@ from cpu_fallback.simd import (
     store,
     view,
 )
+from cpu_fallback.vector import Ints, Mask, Shape
 
 TRIAL, EVALUATIONS, STEPS, AGE = range(4)
 X, Y, ENERGY, STREAM = range(4)
@@ -94,8 +91,14 @@ def is_live(shape: Shape, counters: np.ndarray) -> Mask:
 
 
 @inline
-def add_to(shape: Shape, counters: np.ndarray, row: int, amount: Longs) -> None:
+def add_to(shape: Shape, counters: np.ndarray, row: int, amount: Any) -> None:
     store(counters, row, load(shape, counters, row, int64) + amount)
+
+
+@inline
+def count_steps(shape: Shape, counters: np.ndarray, steps: Any, evaluations_each: int) -> None:
+    add_to(shape, counters, EVALUATIONS, steps * evaluations_each)
+    add_to(shape, counters, STEPS, steps)
 
 
 @inline

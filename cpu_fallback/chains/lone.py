@@ -32,10 +32,6 @@ from cpu_fallback.chains.rng import Stream, draw, load_stream, store_stream
 from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     REGISTER_BITS,
-    Ints,
-    Mask,
-    Shape,
-    Words,
     convert,
     full,
     lane_bits,
@@ -45,7 +41,7 @@ from cpu_fallback.simd import (
     view,
     where,
 )
-from cpu_fallback.vector import Vector
+from cpu_fallback.vector import Ints, Mask, Shape, Vector, Words
 
 DEPTH = 4
 TREE = Vector(types.uint32, 2**DEPTH, 1)
@@ -120,11 +116,8 @@ def start(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray) -> No
 
 
 @inline
-def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Step the chain until it solves or stalls, for at most `ticks`. Returns how many were used."""
-    if counters[AGE, 0] == 0:
-        start(job, rules, counters, words)
-        return 1
     stream = load_stream(LONE, words, STREAM)
     x, y = int32(words[X, 0]), int32(words[Y, 0])
     patience = FOREVER if rules.patience == FOREVER else int64(words[PATIENCE, 0])
@@ -161,6 +154,14 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
     return used
 
 
+@inline
+def burst(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+    if counters[AGE, 0] == 0:
+        start(job, rules, counters, words)
+        return 1
+    return walk(job, rules, counters, words, ticks)
+
+
 @kernel
 def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
-    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)
+    return advance_groups(burst, shape, job, rules, work, counters, words, ticks)

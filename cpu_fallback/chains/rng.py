@@ -6,7 +6,8 @@ import numpy as np
 from numpy import float32, int32, uint32, uint64
 
 from cpu_fallback.jit import inline
-from cpu_fallback.simd import Floats, Ints, Shape, Words, convert, load, multiply_high, store, view, where
+from cpu_fallback.simd import convert, load, multiply_high, store, store_where, view, where
+from cpu_fallback.vector import Floats, Ints, Mask, Shape, Words
 
 Stream: TypeAlias = tuple[Words, Words, Words, Words]
 
@@ -37,6 +38,12 @@ def load_stream(shape: Shape, words: np.ndarray, row: int) -> Stream:
         load(shape, words, row + 2, uint32),
         load(shape, words, row + 3, uint32),
     )
+
+
+@inline
+def store_stream_where(words: np.ndarray, row: int, mask: Mask, stream: Stream) -> None:
+    for index in range(len(stream)):
+        store_where(words, row + index, mask, stream[index])
 
 
 @inline

@@ -3,26 +3,24 @@
 from typing import Any
 
 import numpy as np
-from numpy import int64
 
 from cpu_fallback.chains.energy import energy, may_solve
 from cpu_fallback.chains.lanes import (
     ENERGY,
-    EVALUATIONS,
-    STEPS,
     STREAM,
     Job,
     Work,
     X,
     Y,
-    add_to,
     advance_groups,
+    count_steps,
     is_live,
     random_point,
 )
 from cpu_fallback.chains.rng import load_stream, store_stream
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import BROAD, NARROW, Shape, any_lane, full, store
+from cpu_fallback.simd import BROAD, NARROW, any_lane, store
+from cpu_fallback.vector import Shape
 
 SHAPES = (NARROW, BROAD)
 
@@ -32,7 +30,7 @@ def make_rules(job: Job) -> None:
 
 
 @inline
-def walk(shape: Shape, job: Job, rules: None, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(shape: Shape, job: Job, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Sample in every lane until one may have solved, for at most `ticks`. Returns how many were used."""
     live = is_live(shape, counters)
     stream = load_stream(shape, words, STREAM)
@@ -43,8 +41,7 @@ def walk(shape: Shape, job: Job, rules: None, counters: np.ndarray, words: np.nd
         # Nothing is compared, so only the last point needs its whole energy.
         if any_lane(live & may_solve(job.k, job.reach, x, y)) or used == ticks:
             break
-    add_to(shape, counters, EVALUATIONS, full(shape, used, int64))
-    add_to(shape, counters, STEPS, full(shape, used, int64))
+    count_steps(shape, counters, used, 1)
     store_stream(words, STREAM, stream)
     store(words, X, x)
     store(words, Y, y)
@@ -52,6 +49,11 @@ def walk(shape: Shape, job: Job, rules: None, counters: np.ndarray, words: np.nd
     return used
 
 
+@inline
+def burst(shape: Shape, job: Job, rules: None, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+    return walk(shape, job, counters, words, ticks)
+
+
 @kernel
 def advance(shape: Shape, job: Job, rules: None, work: Work, counters: Any, words: Any, ticks: int) -> int:
-    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)
+    return advance_groups(burst, shape, job, rules, work, counters, words, ticks)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy import float32, int32, int64
+from numpy import float32, int32
 
 from cpu_fallback.chains.energy import energy
 from cpu_fallback.chains.lanes import (
@@ -18,8 +18,8 @@ from cpu_fallback.chains.lanes import (
     Work,
     X,
     Y,
-    add_to,
     advance_groups,
+    count_steps,
     is_inside,
     is_live,
     random_point,
@@ -29,9 +29,6 @@ from cpu_fallback.jit import inline, kernel
 from cpu_fallback.simd import (
     BROAD,
     NARROW,
-    Floats,
-    Ints,
-    Shape,
     any_lane,
     convert,
     full,
@@ -43,6 +40,7 @@ from cpu_fallback.simd import (
     store_where,
     where,
 )
+from cpu_fallback.vector import Floats, Ints, Shape
 
 Particle: TypeAlias = tuple[Ints, Ints, Floats]
 
@@ -164,9 +162,8 @@ def start(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray) -> No
 
 
 @inline
-def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+def walk(job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
     """Step every swarm until one solves, for at most `ticks`. Returns how many were used."""
-    start(job, rules, counters, words)
     live = is_live(NARROW, counters)
     used = 0
     while used < ticks:
@@ -175,11 +172,16 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
         evaluate(job, rules, words)
         if any_lane(live & (accept(rules, words) == 0.0)):
             break
-    add_to(NARROW, counters, EVALUATIONS, full(NARROW, used * rules.size, int64))
-    add_to(NARROW, counters, STEPS, full(NARROW, used, int64))
+    count_steps(NARROW, counters, used, rules.size)
     return used
+
+
+@inline
+def burst(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.ndarray, ticks: int) -> int:
+    start(job, rules, counters, words)
+    return walk(job, rules, counters, words, ticks)
 
 
 @kernel
 def advance(shape: Shape, job: Job, rules: Rules, work: Work, counters: Any, words: Any, ticks: int) -> int:
-    return advance_groups(walk, shape, job, rules, work, counters, words, ticks)
+    return advance_groups(burst, shape, job, rules, work, counters, words, ticks)

@@ -16,7 +16,8 @@ from cpu_fallback.divisors.progressions import BASE_WHEEL, FIRST, LAST, OFFSET, 
 from cpu_fallback.divisors.squares import keep_if_square
 from cpu_fallback.divisors.vectors import PAIR, PAIR_LANES
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import Floats, Longs, fma, load, store, view
+from cpu_fallback.simd import fma, load, store, view
+from cpu_fallback.vector import Floats, Longs
 
 MASK_STEPS = 64
 GROUP = 6

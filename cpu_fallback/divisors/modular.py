@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from cpu_fallback.divisors.barrett import raise_lanes
 from cpu_fallback.divisors.vectors import QUAD, QUAD_LANES, keep_small
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import Floats, Longs, fma, load, store, view, where
+from cpu_fallback.simd import fma, load, store, view, where
+from cpu_fallback.vector import Floats, Longs
 
 Integers = NDArray[np.int64]
 

@@ -16,7 +16,8 @@ from cpu_fallback.divisors.modular import Integers, nearest, remainder, to_integ
 from cpu_fallback.divisors.progressions import BASE_WHEEL, FIRST, LAST, OFFSET, STEPS, TOTAL, put
 from cpu_fallback.divisors.vectors import BLOCK_BYTES, PAIR, PAIR_LANES, SIXTEEN, keep_small, load_block
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import Floats, absolute, align_stack, any_lane, convert, load, sqrt, store, where
+from cpu_fallback.simd import absolute, align_stack, any_lane, convert, load, sqrt, store, where
+from cpu_fallback.vector import Floats
 
 SIEVE_PRIMES = 16
 

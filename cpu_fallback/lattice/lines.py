@@ -21,19 +21,8 @@ from cpu_fallback.lattice.vectors import (
     plus_product,
     rough_root,
 )
-from cpu_fallback.simd import (
-    Floats,
-    Mask,
-    Words,
-    absolute,
-    any_lane,
-    convert,
-    full,
-    maximum,
-    rint,
-    view,
-    where,
-)
+from cpu_fallback.simd import absolute, any_lane, convert, full, maximum, rint, view, where
+from cpu_fallback.vector import Floats, Mask, Words
 
 Doubles: TypeAlias = Any  # float64
 Points: TypeAlias = tuple[Any, Any, Any]

@@ -70,10 +70,8 @@ def bench(
     chosen = [algorithm] if isinstance(algorithm, str | Algorithm) else algorithm or [*ALGORITHMS, SURVEY]
     algorithms = [make_algorithm(each) for each in chosen if each != SURVEY]
     jobs = list(dict.fromkeys(Job(problem, each, 0, MAX_EVALUATIONS) for each in algorithms))
-    placement, count = (
-        Placement.from_options(backend, threads, device),
-        integer(repeats, "repeats", 1, MAX_REPEATS),
-    )
+    placement = Placement.from_options(backend, threads, device)
+    count = integer(repeats, "repeats", 1, MAX_REPEATS)
     if placement.is_cluster:
         raise InputError("bench measures one device at a time")
     if plot is not None:

@@ -18,7 +18,7 @@ from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Ends, Whole
-from gpu_cubes.report import layout, output
+from gpu_cubes.report import output
 from gpu_cubes.report.commands import compare_command
 from gpu_cubes.report.compare.scores import Ranking, Score
 from gpu_cubes.report.compare.summary import Summary
@@ -66,7 +66,7 @@ class CompareResult:
 
     @property
     def report(self) -> Path | None:
-        return self.out / layout.REPORT if self.complete else None
+        return self.out / output.REPORT if self.complete else None
 
     @property
     def elapsed(self) -> float:
@@ -136,7 +136,7 @@ def compare(
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     algorithms = lists.items(algorithm, "algorithm")
     plan = Grid.from_options(k, chosen_boxes(range, x, y), algorithms, parameters or {}, max_evaluations)
-    layout.check(folder, layout.REPORT, layout.TABLES, layout.RUNS)
+    output.check_study_folder(folder, output.REPORT, output.TABLES, output.RUNS)
     control = Control(progress=progress, stop=stop)
     result = CompareResult("interrupted", folder_seed(sorted(folder.glob(RUN_FILES)), seed), folder, ())
     with suppress(StoppedError):

@@ -11,13 +11,12 @@ from typing import Any
 
 from gpu_cubes.api.solve import checked_region, solve_placement
 from gpu_cubes.exhaustive.density import fine_density
-from gpu_cubes.exhaustive.dispatcher import Dispatcher
+from gpu_cubes.exhaustive.dispatcher import Dispatcher, open_dispatcher
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.sample import Sample
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
-from gpu_cubes.machine.workers import open_workers
 from gpu_cubes.problem import Ends, Whole, checked_k
 
 SAMPLE_SECONDS = 5.0
@@ -106,14 +105,11 @@ def estimate_solve(
     """Time some pieces of the `solve` with these arguments, for about five seconds, and scale that up."""
     k = checked_k(k)
     plan = DivisorPlan(k, checked_region(k, bound, d))
-    placement, control = (
-        solve_placement(backend, threads, device, scheduler, workers),
-        Control(None, progress, stop),
-    )
+    placement = solve_placement(backend, threads, device, scheduler, workers)
+    control, scanner = Control(None, progress, stop), DivisorScanner.of(plan)
     seconds = None
     where: tuple[str | None, str | None] = None, None
-    with suppress(StoppedError), open_workers(placement, control) as opened:
-        dispatcher = control.set_up(lambda: Dispatcher(DivisorScanner.of(plan), opened, placement))
+    with suppress(StoppedError), open_dispatcher(scanner, placement, control) as dispatcher:
         seconds, where = _seconds(plan, dispatcher, control), (dispatcher.backend, dispatcher.hardware)
     if not k or math.isnan(density := fine_density(k)):
         return SolveEstimate(k, *plan.region, seconds, None, None, None, *where)

@@ -20,10 +20,10 @@ from gpu_cubes.errors import InputError
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Problem, Whole
-from gpu_cubes.report import layout, output, paper, text
+from gpu_cubes.report import output, paper, text
 from gpu_cubes.report.document import Analysis, render
 from gpu_cubes.report.formats import markdown_page, markdown_text
-from gpu_cubes.report.layout import FIGURES, REPORT, TABLES
+from gpu_cubes.report.output import FIGURES, REPORT, TABLES
 from gpu_cubes.report.replication import Key, check_against_paper
 from gpu_cubes.report.sources import from_file
 from gpu_cubes.report.text import effort_line
@@ -104,7 +104,7 @@ def reproduce(
     names, folder = _range_names(ranges), checked_path(out)
     count = None if trials is None else integer(trials, "trials", 1, MAX_TRIALS)
     placement, control = Placement.from_options(backend, threads, device), Control(stop=stop)
-    layout.check(folder, REPORT, TABLES)
+    output.check_study_folder(folder, REPORT, TABLES)
     every_file = (_run_file(folder, key) for key in itertools.product(ALGORITHMS, paper.TRIALS))
     study = Study(folder_seed(every_file, seed), names, folder, {})
     with suppress(StoppedError):

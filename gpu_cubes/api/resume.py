@@ -46,12 +46,7 @@ def resume(
     if algorithm is not None and "algorithm" not in kind.takes:
         raise InputError(f"{file.path} holds a run of `{name}`, which takes no algorithm")
     given = {"trials": trials, "algorithm": algorithm, "on_solution": on_solution}
-    own = {argument: given[argument] for argument in kind.takes}
-    where = {
-        "backend": backend,
-        "threads": threads,
-        "device": device,
-        "scheduler": scheduler,
-        "workers": workers,
-    }
-    return kinds.load(kind.resume)(path, **own, **where, time_limit=time_limit, progress=progress, stop=stop)
+    passed: dict[str, Any] = {argument: given[argument] for argument in kind.takes}
+    passed |= {"backend": backend, "threads": threads, "device": device, "scheduler": scheduler}
+    passed |= {"workers": workers, "time_limit": time_limit, "progress": progress, "stop": stop}
+    return kinds.load(kind.resume)(path, **passed)

@@ -9,15 +9,10 @@ from gpu_cubes.chains.algorithms import Algorithm, AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.backend import RACE_CHAINS, Backend
 from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.journal import Journal
-from gpu_cubes.chains.preparation import (
-    chosen_backend,
-    chosen_seed,
-    count_solutions,
-    is_hopeless,
-    stored_arguments,
-)
+from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
 from gpu_cubes.chains.race import Find, Race, run_race
 from gpu_cubes.chains.storage.journal import FileJournal
+from gpu_cubes.chains.storage.opening import stored_arguments
 from gpu_cubes.chains.summary import ChainResult
 from gpu_cubes.errors import InputError
 from gpu_cubes.machine.control import Control, Progress

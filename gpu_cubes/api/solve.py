@@ -9,9 +9,10 @@ from typing import Any
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.arithmetic import exact_cbrt
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
-from gpu_cubes.exhaustive.divisors.ledger import SolveLedger, stored_settings
+from gpu_cubes.exhaustive.divisors.ledger import SETTINGS, SolveLedger
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
+from gpu_cubes.exhaustive.ledger import read_settings
 from gpu_cubes.exhaustive.search import Search, Status
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
@@ -138,4 +139,4 @@ def solve(
 
 def resume_solve(path: StrPath, **how_to_run: Any) -> SolveResult:
     """Carry on the run in a file, with its stored settings."""
-    return solve(**stored_settings(path), out=path, **how_to_run)
+    return solve(**read_settings(path, SETTINGS), out=path, **how_to_run)

@@ -7,14 +7,9 @@ from typing import Any
 from gpu_cubes.chains.algorithms import AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.journal import Journal, MemoryJournal
-from gpu_cubes.chains.preparation import (
-    chosen_backend,
-    chosen_seed,
-    count_solutions,
-    is_hopeless,
-    stored_arguments,
-)
+from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solutions, is_hopeless
 from gpu_cubes.chains.storage.journal import FileJournal
+from gpu_cubes.chains.storage.opening import stored_arguments
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult, continue_batch
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement

@@ -48,14 +48,8 @@ class Measurement:
         return (max(self.repeats) - min(self.repeats)) / self.evaluations_per_second
 
     def as_dict(self) -> dict[str, Any]:
-        names = [
-            "backend",
-            "algorithm",
-            "chains",
-            "evaluations_per_second",
-            "evaluations_per_second_per_chain",
-        ]
-        names += ["nanoseconds_per_evaluation", "spread"]
+        names = ["backend", "algorithm", "chains", "evaluations_per_second"]
+        names += ["evaluations_per_second_per_chain", "nanoseconds_per_evaluation", "spread"]
         return {name: getattr(self, name) for name in names} | {"repeats": list(self.repeats)}
 
 

@@ -46,9 +46,6 @@ class Tally:
     @property
     def deviation(self) -> float | None:
         """The sample standard deviation of the evaluations."""
-        count = self.finished
-        return (
-            math.sqrt((count * self._squares - self.evaluations**2) / (count * (count - 1)))
-            if count > 1
-            else None
-        )
+        if (count := self.finished) < 2:
+            return None
+        return math.sqrt((count * self._squares - self.evaluations**2) / (count * (count - 1)))

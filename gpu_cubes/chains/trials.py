@@ -89,22 +89,15 @@ class TrialsResult(ChainResult):
     def _findings(self) -> Iterator[tuple[str, str]]:
         yield "Solved", f"{self.solved:,} of {plural(self.trials, 'trial')}"
         if self.censored:
-            yield (
-                "Censored",
-                f"{self.censored:,}, at the budget of {plural(self.max_evaluations, 'evaluation')}",
-            )
+            budget = plural(self.max_evaluations, "evaluation")
+            yield "Censored", f"{self.censored:,}, at the budget of {budget}"
         if self.ert is not None:
+            label = "Cost per solution" if self.censored else "Mean cost"
             error = f" ± {figure(self.standard_error)} (standard error)" if self.standard_error else ""
-            yield (
-                "Cost per solution" if self.censored else "Mean cost",
-                f"{figure(self.ert)} evaluations{error}",
-            )
+            yield label, f"{figure(self.ert)} evaluations{error}"
             if available := self.solutions_in_box:
-                expected = figure(self.problem.box.points / available)
-                yield (
-                    "Random sampling",
-                    f"{expected} evaluations (exact: {plural(available, 'solution')} in the box)",
-                )
+                expected, held = figure(self.problem.box.points / available), plural(available, "solution")
+                yield "Random sampling", f"{expected} evaluations (exact: {held} in the box)"
 
     def _solution_lines(self) -> list[str]:
         return [f"{each}  ({plural(count, 'trial')})" for each, count in (self.solutions or {}).items()]

@@ -15,21 +15,8 @@ from gpu_cubes._version import __version__
 from gpu_cubes.cli.terminal import BAD_INPUT, FAULT, INTERRUPTED, NOTHING_FOUND, SUCCESS, show_log
 from gpu_cubes.errors import BackendFaultError, GpuCubesError
 
-COMMANDS = (
-    "search",
-    "trials",
-    "compare",
-    "resume",
-    "export",
-    "verify",
-    "solve",
-    "survey",
-    "analyze",
-    "landscape",
-    "reproduce",
-    "bench",
-    "doctor",
-)
+COMMANDS: tuple[str, ...] = ("search", "trials", "compare", "resume", "export", "verify", "solve", "survey")
+COMMANDS += ("analyze", "landscape", "reproduce", "bench", "doctor")
 
 
 class Commands(click.Group):

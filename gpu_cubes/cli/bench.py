@@ -38,11 +38,8 @@ def _print(result: "BenchResult") -> None:
     for tiles in result.survey:
         speed = f"{rate(tiles.tiles_per_second)} tiles/s at height 10^14, spread {tiles.spread:.0%}"
         click.echo(f"survey on {tiles.backend} ({result.hardware[tiles.backend]}): {speed}")
-    click.echo(
-        "Interrupted."
-        if result.interrupted
-        else "Rates are medians; the spread is the repeats' range over the median."
-    )
+    legend = "Rates are medians; the spread is the repeats' range over the median."
+    click.echo("Interrupted." if result.interrupted else legend)
 
 
 @click.command("bench", short_help="Measure throughput per chain on this machine.")

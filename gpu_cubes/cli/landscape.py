@@ -8,9 +8,7 @@ from gpu_cubes.cli.terminal import SUCCESS, print_json
 
 @click.command("landscape", short_help="Draw the energy that the chains search.")
 @click.argument("k")
-@click.option("--range", metavar="N", help="The box -N ≤ x ≤ 0 ≤ y ≤ N.  [default: -50 to 50 each way]")
-@click.option("--x", metavar="LO:HI", help="Any other box, ends included; needs --y.")
-@click.option("--y", metavar="LO:HI", help="Needs --x.")
+@options.box_of("N", "The box -N ≤ x ≤ 0 ≤ y ≤ N.  [default: -50 to 50 each way]")
 @click.option("--out", metavar="FILE", default="landscape.png", show_default=True, help="A PNG, PDF or SVG.")
 @options.as_json
 def command(k: str, as_json: bool, **given: Any) -> int:

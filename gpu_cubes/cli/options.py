@@ -21,13 +21,15 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-box = together(
-    click.option(
-        "--range", metavar="N", help="The box -N ≤ x ≤ 0 ≤ y ≤ N, as R4, 10000 or 1e4.  [default: R4]"
-    ),
-    click.option("--x", metavar="LO:HI", help="Any other box, ends included; needs --y."),
-    click.option("--y", metavar="LO:HI", help="Needs --x."),
-)
+def box_of(metavar: str, range_help: str) -> Callable[[Command], Command]:
+    return together(
+        click.option("--range", metavar=metavar, help=range_help),
+        click.option("--x", metavar="LO:HI", help="Any other box, ends included; needs --y."),
+        click.option("--y", metavar="LO:HI", help="Needs --x."),
+    )
+
+
+box = box_of("N", "The box -N ≤ x ≤ 0 ≤ y ≤ N, as R4, 10000 or 1e4.  [default: R4]")
 
 _PARAMETERS = {
     "radius": (RSA, "sa, rsa: the longest step on each axis."),

@@ -102,12 +102,10 @@ class _Bar:
             if progress.seconds < QUIET_SECONDS:
                 return
             self._open()
-        whole = float(progress.done).is_integer() and progress.unit
-        parts = [
-            f"{progress.done:,.0f}/{progress.total:,.0f} {progress.unit}"
-            if whole
-            else f"{progress.done / progress.total:.1%}"
-        ]
+        if float(progress.done).is_integer() and progress.unit:
+            parts = [f"{progress.done:,.0f}/{progress.total:,.0f} {progress.unit}"]
+        else:
+            parts = [f"{progress.done / progress.total:.1%}"]
         if progress.note:
             parts.append(progress.note)
         if progress.evaluations_per_second:

@@ -87,24 +87,16 @@ def _explained(cupy: Any, *, working: bool = False) -> Iterator[None]:
 
 def list_cards() -> list[CardInfo]:
     """At least one. This starts the driver, but takes no memory on any card."""
-    cupy = load_cupy()
+    cupy, cards = load_cupy(), []
     with _explained(cupy):
-        found = [
-            cupy.cuda.runtime.getDeviceProperties(device)
-            for device in range(cupy.cuda.runtime.getDeviceCount())
-        ]
-    if not found:
+        for device in range(cupy.cuda.runtime.getDeviceCount()):
+            card = cupy.cuda.runtime.getDeviceProperties(device)
+            name, architecture = card["name"].decode(errors="replace"), 10 * card["major"] + card["minor"]
+            size = card["multiProcessorCount"], card["totalGlobalMem"]
+            cards.append(CardInfo(device, name, architecture, *size))
+    if not cards:
         raise BackendUnavailableError(_NO_CARD)
-    return [
-        CardInfo(
-            device,
-            each["name"].decode(errors="replace"),
-            10 * each["major"] + each["minor"],
-            each["multiProcessorCount"],
-            each["totalGlobalMem"],
-        )
-        for device, each in enumerate(found)
-    ]
+    return cards
 
 
 class Card:

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Generic, Literal
 
-from gpu_cubes.exhaustive.dispatcher import Dispatcher
+from gpu_cubes.exhaustive.dispatcher import open_dispatcher
 from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan, Scanner
 from gpu_cubes.exhaustive.sweep import sweep_pieces
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.machine.workers import open_workers
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.session import RunSession
 
@@ -50,15 +49,13 @@ class Search(Generic[Piece, Frontier]):
 
     def _sit(self, placement: Placement, control: Control) -> Sitting:
         with ExitStack() as stack:
-            workers = stack.enter_context(open_workers(placement, control))
-            dispatcher = control.set_up(lambda: Dispatcher(self.scanner, workers, placement))
+            dispatcher = stack.enter_context(open_dispatcher(self.scanner, placement, control))
             sitting = Sitting(dispatcher.backend, dispatcher.hardware)
             self.ledger.begin(sitting)
             control.start_clock()
             stack.callback(lambda: self.ledger.save(control.seconds, last=True))
-            results = stack.enter_context(
-                closing(sweep_pieces(self.plan, self.ledger.frontier, dispatcher, control))
-            )
+            results = sweep_pieces(self.plan, self.ledger.frontier, dispatcher, control)
+            stack.callback(results.close)
             while not self._ending() and (result := next(results, None)):
                 self._record(*result, control.seconds)
             return replace(sitting, seconds=control.seconds)

@@ -40,7 +40,7 @@ class Effort:
     @property
     def throughput(self) -> float:
         """Evaluations per second."""
-        return throughput(self.sittings)
+        return self.total_evaluations / self.elapsed if self.elapsed else 0.0
 
     @property
     def backend(self) -> str:
@@ -49,8 +49,3 @@ class Effort:
     @property
     def hardware(self) -> str:
         return "; ".join(dict.fromkeys(sitting.hardware for sitting in self.sittings))
-
-
-def throughput(sittings: tuple[Sitting, ...]) -> float:
-    seconds = sum(sitting.seconds for sitting in sittings)
-    return sum(sitting.evaluations for sitting in sittings) / seconds if seconds else 0.0

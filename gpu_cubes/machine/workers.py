@@ -1,19 +1,19 @@
-"""Somewhere to send tasks: local threads, or the workers of a Dask cluster."""
+"""Reaching the workers of a Dask cluster, whether it is ours or the caller's."""
 
 import logging
 import os
 import signal
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
 from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
-from gpu_cubes.machine.hardware import cpu_description, usable_threads
+from gpu_cubes.machine.hardware import usable_threads
 from gpu_cubes.machine.placement import Placement, card_count
 from gpu_cubes.text.numerals import shown
 
@@ -143,37 +143,21 @@ def connect(placement: Placement, control: Control) -> Iterator[Any]:
         yield client
 
 
-@dataclass(frozen=True)
-class Workers:
-    """Runs single-threaded tasks. Dask repeats one whose worker is lost, so they must be pure and brief."""
-
-    executor: Executor
-    slots: Callable[[], int]
-    """How many tasks can run at once now."""
-    backend: str
-    hardware: str
-    on_each: Callable[..., list[Any]] | None = None
-    """On a cluster: call a function, with arguments, once for each worker."""
+def _device(placement: Placement, name: Any) -> int | None:
+    """Workers that were started for this run are numbered, and take the machine's cards in turn."""
+    is_ours = placement.all_devices or placement.workers is not None
+    if is_ours and placement.backend in ("auto", "cuda"):
+        with suppress(Exception):  # with no card to be had, opening one says why
+            return int(name) % card_count()
+    return None
 
 
-@contextmanager
-def open_workers(placement: Placement, control: Control) -> Iterator[Workers]:
-    """Leaving does not wait for tasks that are running."""
-    with ExitStack() as stack:
-        if placement.is_cluster:
-            client = stack.enter_context(connect(placement, control))
-            executor = client.get_executor(pure=False)
-            stack.callback(executor.shutdown, wait=False)
-            hardware = f"{len(worker_threads(client))} Dask workers"
-            yield Workers(
-                executor,
-                lambda: max(1, sum(worker_threads(client).values())),
-                "dask",
-                hardware,
-                partial(on_each_worker, client),
-            )
-        else:
-            count = placement.threads or usable_threads()
-            executor = ThreadPoolExecutor(count, "gpu-cubes")
-            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
-            yield Workers(executor, lambda: count, "cpu", cpu_description(count))
+@cache
+def _placement_of(worker_name: Any, placement: Placement) -> Placement:
+    return Placement(placement.backend, placement.threads, _device(placement, worker_name))
+
+
+def own_placement(placement: Placement) -> Placement:
+    """What a run's placement comes to on this worker."""
+    worker = _distributed().get_worker()
+    return _placement_of(worker.name, replace(placement, threads=placement.threads or worker.state.nthreads))

@@ -106,11 +106,8 @@ def _overview(figure: Figure, groups: Sequence[Group]) -> None:
     for name, style in entries.items():
         curves.plot([], [], label=f" {name}", **style)
     for group in groups:
-        if (
-            len(groups) > 1
-            and group.problem
-            and (medians := [run.median for run in group.runs if run.median])
-        ):
+        medians = [run.median for run in group.runs if run.median]
+        if len(groups) > 1 and group.problem and medians:
             title = short(str(group.problem.box) if one_k else group.title, 16)
             curves.annotate(title, (max(medians), 50), (7, -12), textcoords="offset points", weight="bold")
     legend(curves, loc="upper left")
@@ -130,22 +127,11 @@ def _against_random(axes: Axes, groups: Sequence[Group]) -> None:
                 rows[row] = short(run.name, 20)
                 value, bars = _error_bars([ratio])
                 marker = MARKERS.get(_algorithm(run) or "", "o")
-                axes.plot(
-                    [1, ratio.value],
-                    [row, row],
-                    color=style["color"],
-                    linewidth=6,
-                    alpha=0.2,
-                    solid_capstyle="butt",
-                )
+                bar: dict[str, Any] = {"linewidth": 6, "alpha": 0.2, "solid_capstyle": "butt"}
+                axes.plot([1, ratio.value], [row, row], color=style["color"], **bar)
                 axes.errorbar(value, [row], xerr=bars, color=style["color"], marker=marker, markersize=5.5)
-                place: dict[str, Any] = {
-                    "xytext": (7, 0),
-                    "textcoords": "offset points",
-                    "va": "center",
-                    "size": 8.5,
-                }
-                axes.annotate(f"{number(ratio.value, 3)}×", (max(ratio.high, 1), row), **place)
+                label, end = f"{number(ratio.value, 3)}×", (max(ratio.high, 1), row)
+                axes.annotate(label, end, (7, 0), textcoords="offset points", va="center", size=8.5)
     axes.axvline(1, color=INK, linewidth=0.9, zorder=1)
     axes.set(xscale="log", ylim=(max(rows) + 0.7, -0.7))
     low, high = axes.get_xlim()

@@ -10,6 +10,9 @@ from typing import BinaryIO
 from gpu_cubes.errors import InputError
 from gpu_cubes.runs.file import is_run_file
 
+REPORT, TABLES, RUNS, FIGURES = "report.html", "tables.md", "runs.csv", "figures"
+"""What `compare` and `reproduce` write beside their run files."""
+
 
 def check_file(path: Path, suffixes: Collection[str] = (), inputs: Sequence[Path] = ()) -> None:
     """Refuse, before any work is done, a file that could not or must not be written."""
@@ -58,3 +61,10 @@ def write(files: Mapping[Path, bytes], inputs: Sequence[Path] = ()) -> None:
     for path, content in files.items():
         with replacing(path) as file:
             file.write(content)
+
+
+def check_study_folder(folder: Path, *files: str) -> None:
+    """Refuse, before any work, a folder that could not take these files and the figures."""
+    for name in files:
+        check_file(folder / name)
+    check_folder(folder / FIGURES)

@@ -9,7 +9,6 @@ import numpy as np
 
 from gpu_cubes.chains.results import EVALUATIONS, SOLVED, TRIAL, count_points
 from gpu_cubes.chains.storage.opening import open_run
-from gpu_cubes.chains.storage.run import Run
 from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings.samples import Timings
@@ -43,14 +42,10 @@ def from_timings(path: Path, timings: Timings) -> Source:
 def from_file(path: Path, metric: str) -> Source:
     """A run file or its Parquet export, of any size."""
     with open_run(path) as run:
-        return _from_stream(path, run, metric)
+        return from_stream(path, run, metric)
 
 
-def from_run(path: Path, run: Run, metric: str) -> Source:
-    return _from_stream(path, RunStream.of(run), metric)
-
-
-def _from_stream(path: Path, run: RunStream, metric: str) -> Source:
+def from_stream(path: Path, run: RunStream, metric: str) -> Source:
     """Trials in flight join the sample as censored: leaving them out would keep only the fast ones."""
     if run.kind != "trials":
         raise InputError(f"{path} holds a search, which stops at its winner; analyze needs a run of `trials`")

@@ -8,10 +8,10 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, Self
+from typing import Any
 from urllib.parse import quote
 
 from gpu_cubes.errors import InputError, RunFileError
@@ -87,21 +87,11 @@ def is_run_file(path: StrPath) -> bool:
         return file.read(16) == b"SQLite format 3\0"
 
 
-class Closing:
-    def close(self) -> None:
-        raise NotImplementedError
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-
-class RunFile(Closing):
+class RunFile(ExitStack):
     """A run file open for reading. It may be being written meanwhile."""
 
     def __init__(self, path: StrPath) -> None:
+        super().__init__()
         self.path = Path(path)
         if not self.path.is_file():
             raise RunFileError(
@@ -114,6 +104,7 @@ class RunFile(Closing):
             except BaseException:
                 self.database.close()
                 raise
+        self.callback(self.database.close)
 
     def _pragma(self, name: str) -> int:
         return self.database.execute(f"PRAGMA {name}").fetchone()[0]
@@ -146,9 +137,6 @@ class RunFile(Closing):
     def is_packed(self) -> bool:
         with explained(self.path):
             return is_packed(self.database)
-
-    def close(self) -> None:
-        self.database.close()
 
     @contextmanager
     def frozen(self) -> Iterator[None]:

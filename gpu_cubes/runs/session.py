@@ -1,30 +1,27 @@
 """What every function that takes `out=` does round its work."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from gpu_cubes.machine.control import Halt, StoppedError
 from gpu_cubes.machine.sitting import Sitting
-from gpu_cubes.runs.file import Closing, StrPath
+from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.writer import RunWriter
 
 
-class RunSession(Closing):
+class RunSession(ExitStack):
     """One call's part in a run: it holds the run file, if any, and gathers what the result says of it."""
 
     def __init__(self, out: StrPath | None) -> None:
-        self.writer = None if out is None else RunWriter(out)
+        super().__init__()
+        self.writer = None if out is None else self.enter_context(RunWriter(out))
         header = self.writer and self.writer.header
         self.sittings: tuple[Sitting, ...] = header.sittings if header else ()
         """Those in the file, and then this call's."""
         self.halt: Halt | None = None
         """Why the work ended early, if it did."""
-
-    def close(self) -> None:
-        if self.writer:
-            self.writer.close()
 
     @property
     def out(self) -> Path | None:

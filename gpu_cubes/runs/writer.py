@@ -11,16 +11,7 @@ from typing import Any
 from gpu_cubes.errors import RunFileError
 from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs import schema
-from gpu_cubes.runs.file import (
-    PATIENCE_SECONDS,
-    Closing,
-    Header,
-    RunFile,
-    StrPath,
-    checked_path,
-    connect,
-    explained,
-)
+from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
 from gpu_cubes.runs.kinds import Schema, kind_of, load
 
 BRIEF_WAIT_SECONDS = 0.05
@@ -34,10 +25,11 @@ def _flattened(settings: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-class RunWriter(Closing):
+class RunWriter(contextlib.ExitStack):
     """Locks the path and reads what it holds. Nothing is created or changed before `begin`."""
 
     def __init__(self, path: StrPath) -> None:
+        super().__init__()
         self.path = checked_path(path)
         self.earlier: RunFile | None = None
         """The file as it was found, unless it is new."""
@@ -45,13 +37,12 @@ class RunWriter(Closing):
         self.is_packed = False
         self._database: sqlite3.Connection | None = None
         self._sitting: int | None = None
-        self._cleanup = contextlib.ExitStack()
         with contextlib.ExitStack() as cleanup:
             self._lock(cleanup)
             if self.path.exists() and not (found := cleanup.enter_context(RunFile(self.path))).is_blank:
                 self.earlier, self.header = found, found.header()
                 self.is_packed = found.is_packed
-            self._cleanup = cleanup.pop_all()
+            self.push(cleanup.pop_all())
 
     def _lock(self, cleanup: contextlib.ExitStack) -> None:
         from filelock import FileLock, Timeout
@@ -75,9 +66,6 @@ class RunWriter(Closing):
         def remove_marker() -> None:
             with contextlib.suppress(OSError):  # Windows keeps an open file
                 marker.unlink()
-
-    def close(self) -> None:
-        self._cleanup.close()
 
     def stored(self, name: str) -> Any:
         """A setting of the run being continued, or None."""
@@ -106,7 +94,7 @@ class RunWriter(Closing):
     def _transaction(self, wait: float) -> Iterator[sqlite3.Connection]:
         if self._database is None:
             self._database = connect(self.path, "rwc")
-            self._cleanup.callback(self._database.close)
+            self.callback(self._database.close)
         database = self._database
         database.execute(f"PRAGMA busy_timeout = {round(wait * 1000)}")
         database.execute("BEGIN EXCLUSIVE")

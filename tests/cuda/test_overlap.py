@@ -52,7 +52,7 @@ def test_the_next_slice_is_launched_before_the_last_ones_rows_are_checked(machin
 def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, cards, devices):
     pytest.importorskip("distributed")
     from gpu_cubes.chains.backends import cluster, remote
-    from gpu_cubes.machine import remote as placing
+    from gpu_cubes.machine import workers
 
     machine.architectures = machine.architectures[:cards]
     chosen, names = [], iter(range(len(devices)))
@@ -62,8 +62,8 @@ def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, car
         worker.name = next(names)
         return task(*arguments)
 
-    monkeypatch.setattr(placing, "get_worker", lambda: worker)
-    for module, cached in ((placing, "_placement_of"), (remote, "_cached_backend")):
+    monkeypatch.setattr("distributed.get_worker", lambda: worker)
+    for module, cached in ((workers, "_placement_of"), (remote, "_cached_backend")):
         monkeypatch.setattr(module, cached, getattr(module, cached).__wrapped__)
     monkeypatch.setattr(
         remote, "local_backend", lambda where: chosen.append(where.device) or ReferenceBackend()

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings import table as timings_table
-from gpu_cubes.inputs.timings.samples import read_timings
+from gpu_cubes.inputs.timings.samples import read_samples
 
 EXPORT = (
     "trial,solved,evaluations,steps,seconds,x,y,z\n"
@@ -24,7 +24,8 @@ def read(tmp_path):
     def read(content, **options):
         path = tmp_path / "times.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_timings(path, **options)
+        (timings,) = read_samples(path, **options)
+        return timings
 
     return read
 

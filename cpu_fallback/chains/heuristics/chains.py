@@ -6,20 +6,10 @@ import numpy as np
 from numpy import float32, int32, int64
 
 from cpu_fallback.chains.heuristics.routines import Routine, run
-from cpu_fallback.chains.lanes import (
-    AGE,
-    ENERGY,
-    EVALUATIONS,
-    OWN_WORDS,
-    STEPS,
-    Job,
-    Work,
-    add_to,
-    advance_groups,
-    is_live,
-)
+from cpu_fallback.chains.lanes import AGE, ENERGY, OWN_WORDS, Job, Work, advance_groups, count_steps, is_live
 from cpu_fallback.jit import inline, kernel
-from cpu_fallback.simd import BROAD, NARROW, Shape, any_lane, full, load, store
+from cpu_fallback.simd import BROAD, NARROW, any_lane, full, load, store
+from cpu_fallback.vector import Shape
 
 SHAPES = (NARROW, BROAD)
 
@@ -51,8 +41,7 @@ def walk(shape: Shape, job: Job, rules: Rules, counters: np.ndarray, words: np.n
         fresh = load(shape, words, RESTART, int32) != 0
         if any_lane(live & (load(shape, words, ENERGY, float32) == 0.0)) or used == ticks:
             break
-    add_to(shape, counters, EVALUATIONS, full(shape, used, int64))
-    add_to(shape, counters, STEPS, full(shape, used, int64))
+    count_steps(shape, counters, used, 1)
     store(counters, AGE, full(shape, 1, int64))
     return used
 

@@ -16,17 +16,13 @@ from cpu_fallback import simd
 from cpu_fallback.chains import energy, rng
 from cpu_fallback.chains.lanes import STREAM, Job
 from cpu_fallback.jit import _EXACT
-from cpu_fallback.simd import Mask, Shape
-from cpu_fallback.vector import elementwise
+from cpu_fallback.vector import Mask, Shape, elementwise
 
 _FUNCTION = """
 def run(routine, shape, job, parameters, words, chosen):
     stream = load_stream(shape, words, STREAM)
 {body}
-    store_where(words, STREAM, chosen, stream[0])
-    store_where(words, STREAM + 1, chosen, stream[1])
-    store_where(words, STREAM + 2, chosen, stream[2])
-    store_where(words, STREAM + 3, chosen, stream[3])
+    store_stream_where(words, STREAM, chosen, stream)
 """
 
 

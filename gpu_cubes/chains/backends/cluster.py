@@ -120,13 +120,8 @@ class ClusterPool:
         length = chains - len(lanes) + min(spare, share)
         queue, self._backlog = self._backlog[:length].copy(), self._backlog[length:]
         trials = remote.Parcel.of(queue[:, np.newaxis])
-        self._submit(
-            Loan(worker, lanes, queue),
-            remote.advance,
-            lanes,
-            trials,
-            self._task_seconds(len(lanes) + len(queue)),
-        )
+        seconds = self._task_seconds(len(lanes) + len(queue))
+        self._submit(Loan(worker, lanes, queue), remote.advance, lanes, trials, seconds)
 
     def _task_seconds(self, trials: int) -> float:
         """Early tasks are brief, so that a short run shows progress; late ones, so that all end together."""

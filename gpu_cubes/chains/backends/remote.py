@@ -18,7 +18,7 @@ from gpu_cubes.chains.packing import pack, unpack
 from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement
-from gpu_cubes.machine.remote import own_placement
+from gpu_cubes.machine.workers import own_placement
 
 WARMING_SLICES = 4
 

@@ -17,16 +17,8 @@ from gpu_cubes.runs.file import Header, RunFile
 from gpu_cubes.runs.sheets.parquet import explained, open_parquet
 from gpu_cubes.runs.sheets.sheet import Contents, Kind, Sheet, provenance
 
-_COLUMNS: dict[str, Kind] = {
-    "trial": "int64",
-    "solved": "bool",
-    "evaluations": "int64",
-    "steps": "int64",
-    "seconds": "float64",
-    "x": "int64",
-    "y": "int64",
-    "z": "int64",
-}
+_COLUMNS: dict[str, Kind] = {"trial": "int64", "solved": "bool", "evaluations": "int64", "steps": "int64"}
+_COLUMNS |= {"seconds": "float64", "x": "int64", "y": "int64", "z": "int64"}
 
 
 def trials_sheet(run: RunStream, header: Header) -> Sheet:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpu_cubes.chains.job import Job
-from gpu_cubes.chains.results import COLUMNS, TRIAL
+from gpu_cubes.chains.results import TRIAL
 from gpu_cubes.chains.storage.run import Run, stored_job
 from gpu_cubes.chains.storage.tables import read_lanes, read_rows
 from gpu_cubes.machine.sitting import Effort, Sitting
@@ -32,13 +32,6 @@ class RunStream(Effort):
         lanes = read_lanes(file, job.algorithm)
         in_flight = np.column_stack([lanes.trial, lanes.evaluations])[lanes.evaluations > 0]
         return cls(header.kind, job, requested, header.sittings, read_rows(file), in_flight)
-
-    @classmethod
-    def of(cls, run: Run) -> "RunStream":
-        rows = np.column_stack([getattr(run, name) for name in COLUMNS])
-        # A Run does not say which trials are in flight, so they get numbers that no finished one has.
-        in_flight = np.column_stack([-1 - np.arange(len(run.in_flight)), run.in_flight])
-        return cls(run.kind, run.job, run.requested, run.sittings, [rows], in_flight)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         for rows in self.blocks:

@@ -45,9 +45,7 @@ def read(database: sqlite3.Connection) -> Iterator[np.ndarray]:
 
 
 def _integers(text: str, count: int) -> np.ndarray:
-    if (
-        text.encode().translate(None, b"0123456789,-")
-        or len(values := np.fromstring(text, np.int64, sep=",")) != count
-    ):
+    has_stray = text.encode().translate(None, b"0123456789,-")
+    if has_stray or len(values := np.fromstring(text, np.int64, sep=",")) != count:
         raise ValueError("its trials hold something other than whole numbers")
     return values

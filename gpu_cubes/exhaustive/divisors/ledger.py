@@ -7,21 +7,16 @@ from typing import Any
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier
 from gpu_cubes.exhaustive.divisors.scanner import belongs, whole
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
-from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
+from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.sheet import solution_contents
 from gpu_cubes.problem import Solution
-from gpu_cubes.runs.file import Header, RunFile, StrPath, explained
+from gpu_cubes.runs.file import Header, RunFile, explained
 from gpu_cubes.runs.kinds import Schema
 from gpu_cubes.runs.sheets.sheet import Contents
 from gpu_cubes.runs.writer import RunWriter
 
 KIND = "solve"
 SETTINGS = ("k", "bound", "d", "first", "primitive")
-
-
-def stored_settings(path: StrPath) -> dict[str, Any]:
-    """The arguments of `solve` that made a file."""
-    return read_settings(path, SETTINGS)
 
 
 def by_size(solution: Solution) -> tuple[int, int, Solution]:

@@ -72,10 +72,8 @@ class DivisorPlan(Plan[Piece, Frontier]):
         stage, d, z = frontier
         if (d, z) == (self._d[0], stage[0]) and 0 <= z <= self.region.bound + 1:
             return self._stage_from(z) if self.k else self.start
-        if (
-            0 <= stage[0] <= z <= stage[1] <= self.region.bound
-            and self._d[0] <= d <= self._window(stage[1])[1]
-        ):
+        low, high = self._window(stage[1])
+        if 0 <= stage[0] <= z <= stage[1] <= self.region.bound and low <= d <= high:
             return frontier
         raise ValueError("its progress lies outside its search")
 
@@ -151,9 +149,8 @@ class DivisorPlan(Plan[Piece, Frontier]):
     def piece_at(self, frontier: Frontier, pace: float = 1.0) -> Piece:
         stage, d, z = frontier
         # Each stretch of d first tries the primes up to √d. At d = 10^17 that takes a tenth of a second.
-        budget = (
-            PIECE_COST * max(1.0, math.sqrt(d) / 10**8) * (pace if Piece((d, d), stage).suits_card else 1)
-        )
+        budget = PIECE_COST * max(1.0, math.sqrt(d) / 10**8)
+        budget *= pace if Piece((d, d), stage).suits_card else 1
         if z == stage[0] and stage[1] <= MOST_STEPS * d:
             width = min((_WIDEST - 1) * d, int(budget / self._costs.of_each(d, stage)))
             while width > 1:

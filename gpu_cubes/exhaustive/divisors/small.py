@@ -5,13 +5,8 @@ import math
 import numpy as np
 
 from gpu_cubes.exhaustive.arithmetic import floor_cbrt
-from gpu_cubes.exhaustive.divisors.box import (
-    MAX_SUM,
-    Integers,
-    cost_of_root_classes,
-    progression_terms,
-    root_classes,
-)
+from gpu_cubes.exhaustive.divisors import box
+from gpu_cubes.exhaustive.divisors.box import Integers
 from gpu_cubes.exhaustive.divisors.equation import RATIO, allowed, least_minus_z, solutions_among, z_slack
 from gpu_cubes.exhaustive.divisors.plan import Piece
 from gpu_cubes.problem import Solution
@@ -31,9 +26,9 @@ def is_small(k: int, piece: Piece) -> bool:
     low, high = piece.d
     if low > high:
         return True
-    if high > MAX_SUM or piece.z[1] > _MAX_Z:
+    if high > box.MAX_SUM or piece.z[1] > _MAX_Z:
         return False
-    budget = _BUDGET - cost_of_root_classes(range(low, high + 1))
+    budget = _BUDGET - box.cost_of_root_classes(range(low, high + 1))
     if budget < 0:
         return False
     sampled = min(high, low + _SAMPLED - 1)
@@ -49,7 +44,7 @@ def scan_small(k: int, piece: Piece) -> list[Solution]:
     if piece.d[0] > piece.d[1]:
         return []
     candidates: list[tuple[int, int]] = []
-    for totals, zs in progression_terms(*_progressions(k, piece)):
+    for totals, zs in box.progression_terms(*_progressions(k, piece)):
         for modulus in _MODULI:
             cells = _modulo(totals, modulus) * modulus + _modulo(-zs, modulus)
             kept = np.flatnonzero(allowed(k, modulus).take(cells))
@@ -64,7 +59,7 @@ def _modulo(values: Integers, modulus: int) -> Integers:
 
 def _progressions(k: int, piece: Piece) -> tuple[Integers, Integers, Integers, Integers]:
     """For each sign of x + y and each class of cube roots: x + y, the first z, its step and their number."""
-    positive = root_classes(k, np.arange(piece.d[0], piece.d[1] + 1))
+    positive = box.root_classes(k, np.arange(piece.d[0], piece.d[1] + 1))
     signed = np.concatenate([positive, positive * [-1, 1, 1]])
     soluble_totals = np.nonzero(allowed(k, 9))[0]
     total, period, residue = signed[np.isin(signed[:, 0] % 9, soluble_totals)].T

@@ -36,9 +36,8 @@ def prime_powers(
     prime, power = _with_higher_powers(primes[3 * k % primes != 0], low, high)
     is_split = prime % 3 == 1
     # Modulo a prime that divides k just once, every power of k is the root: it adds nothing to the exponent.
-    once = (
-        (special["roots"] > 0) & (k % special["prime"] == 0) & (k // special["prime"] % special["prime"] != 0)
-    )
+    of_3k = special["prime"]
+    once = (special["roots"] > 0) & (k % of_3k == 0) & (k // of_3k % of_3k != 0)
 
     simple = np.zeros(np.count_nonzero(~is_split) + np.count_nonzero(once), factoring.SIMPLE)
     simple["prime"] = np.append(prime[~is_split], special["prime"][once])

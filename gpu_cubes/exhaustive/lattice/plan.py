@@ -11,6 +11,7 @@ from gpu_cubes.exhaustive.divisors.equation import Region
 from gpu_cubes.exhaustive.lattice import bands
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.method import PIECE_COST, Plan
+from gpu_cubes.problem import obstruction
 
 
 class Piece(NamedTuple):
@@ -42,11 +43,6 @@ class Frontier(NamedTuple):
         return cls((low, top), ratio, k, state["within"] and divisors.Frontier.from_state(state["within"]))
 
 
-def is_eligible(k: int) -> bool:
-    """Whether the equation has a solution modulo 9."""
-    return k % 9 not in (4, 5)
-
-
 class SurveyPlan(Plan[Piece, Frontier]):
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
@@ -56,7 +52,7 @@ class SurveyPlan(Plan[Piece, Frontier]):
     @property
     def start(self) -> Frontier:
         low, high = self.cell.k
-        is_barren = high - low < 3 and not any(k and is_eligible(k) for k in range(low, high + 1))
+        is_barren = high - low < 3 and not any(k and not obstruction(k) for k in range(low, high + 1))
         return self._band_from(self.cell.height[1] + 1 if is_barren else self.cell.height[0])
 
     def is_finished(self, frontier: Frontier) -> bool:
@@ -136,7 +132,7 @@ class SurveyPlan(Plan[Piece, Frontier]):
     def _by_divisors(self, k: int, frontier: Frontier, next_k: Frontier) -> Iterator[tuple[Piece, Frontier]]:
         """The pieces of one k's own `solve`, for the |z| that the band allows."""
         cell = self.cell._replace(height=frontier.band)
-        plan = self._divisor_plan(k if is_eligible(k) else 0, cell.height[1])
+        plan = self._divisor_plan(0 if obstruction(k) else k, cell.height[1])
         least_z = math.ceil(cell.height[0] * cell.slice[0])
         start = plan.continued(divisors.Frontier((least_z, least_z), 1, least_z))
         cost, whole = bands.cost_by_divisors(cell._replace(k=(k, k))), max(1.0, plan.cost_from(start))

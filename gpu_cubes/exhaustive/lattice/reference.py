@@ -59,10 +59,8 @@ def _on_line(start: Row, step: Row, low: int, high: int, least_k: int, most_k: i
     a, b, c = (own + t * others for own, others in zip(start[3:], step[3:], strict=True))
     x, y, z = step[3:]
     slope, curvature = 3 * (a * a * x + b * b * y - c * c * z), 3 * (a * x * x + b * y * y - c * z * z)
-    value, spread = (
-        abs(_form(a, b, c)),
-        half * (abs(slope) + half * (abs(curvature) + half * abs(_form(x, y, z)))),
-    )
+    value = abs(_form(a, b, c))
+    spread = half * (abs(slope) + half * (abs(curvature) + half * abs(_form(x, y, z))))
     if low <= high and value - spread <= most_k and value + spread >= least_k:
         if least_k <= value <= most_k:
             yield a, b, c

@@ -108,13 +108,8 @@ class Strip(NamedTuple):
         """An array of one STRIP."""
         words = [(value >> shift) % 2**64 for value in (self.centre, self.step) for shift in (0, 64)]
         leg, *tolerances = self.tolerances or (0, 0.0, 0.0, 0.0, 0.0)
-        integers = (
-            *np.array(words, np.uint64).view(np.int64),
-            self.tiles,
-            self.cell.least_k,
-            self.cell.most_k,
-            leg,
-        )
+        counts = self.tiles, self.cell.least_k, self.cell.most_k, leg
+        integers = *np.array(words, np.uint64).view(np.int64), *counts
         shape = *map(float, self.cell.height), self.step / 2**RATIO_BITS
         return np.array([(*integers, *shape, *self.box, *tolerances)], STRIP)
 

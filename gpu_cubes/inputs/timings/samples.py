@@ -13,15 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.inputs.timings import plausibility
+from gpu_cubes.inputs.timings import numbers, plausibility
 from gpu_cubes.inputs.timings.hyperfine import EXIT_CODES, TIMES, read_commands
-from gpu_cubes.inputs.timings.numbers import (
-    DECIMAL_MARKS,
-    decimal_mark,
-    is_number,
-    read_costs,
-    reads_only_with,
-)
 from gpu_cubes.inputs.timings.outcomes import (
     MOST_OUTCOMES,
     SolvedColumn,
@@ -37,18 +30,8 @@ from gpu_cubes.text.numerals import shown
 METRICS = ("evaluations", "seconds")
 MAX_ROWS = 5_000_000
 
-_HEADINGS = {
-    *METRICS,
-    "trial",
-    "run",
-    "solved",
-    "censored",
-    "time",
-    "times",
-    "runtime",
-    "duration",
-    "elapsed",
-}
+_HEADINGS = {*METRICS, "trial", "run", "solved", "censored"}
+_HEADINGS |= {"time", "times", "runtime", "duration", "elapsed"}
 _SUMMARY = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|avg|median)\W*", re.IGNORECASE)
 
 
@@ -88,11 +71,11 @@ def read_samples(
 
     A table's costs are in `column`; failing that in the column named after the metric, or the only one.
     """
-    if decimal is not None and decimal not in DECIMAL_MARKS:
+    if decimal is not None and decimal not in numbers.DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {shown(decimal)}")
     wanted = None if column is None else column_name(column)
     outcome = None if solved is None else SolvedColumn.parse(solved)
-    request = _Request(metric, wanted, DECIMAL_MARKS.get(decimal or ""), outcome)
+    request = _Request(metric, wanted, numbers.DECIMAL_MARKS.get(decimal or ""), outcome)
     asked = {name for name in (wanted, outcome and outcome.column) if name}
     try:
         kind, lines = structured_format(read_lines(path))
@@ -115,7 +98,7 @@ def _from_hyperfine(text: str, request: _Request) -> Iterator[Timings]:
     for name, times, codes in commands:
         runs, notes = range(1, len(times) + 1), list[str]()
         try:
-            costs = read_costs(times, runs, ".", unit="run")
+            costs = numbers.read_costs(times, runs, ".", unit="run")
             solved = np.array([code == "0" for code in codes])
             if request.outcome:
                 solved, notes = request.outcome.read(codes, runs)
@@ -170,7 +153,7 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
     mark = request.mark or _decimal_mark(table, column, cells, lines)
     if mark == "," and not request.mark:
         notes.append("Commas were read as decimal marks.")
-    costs = read_costs(cells, lines, mark)
+    costs = numbers.read_costs(cells, lines, mark)
 
     solved = np.ones(len(costs), dtype=bool)
     if outcome:
@@ -209,7 +192,7 @@ def _layout_notes(table: TextTable, column: str | None, request: _Request) -> li
         notes.append(f"Took the comment on line {table.header_line} for the header.")
     if column == "0" and table.delimiter is None and not request.column:
         notes.append("Took the first 0 for the heading that pandas writes. If it is a cost, write it as 0.0.")
-    elif is_number(column) and column != "0":
+    elif numbers.is_number(column) and column != "0":
         notes.append(f"Took {shown(column)} for a heading, not a value.")
     elif column not in (*_HEADINGS, request.column):
         notes += plausibility.heading_notes(table, column)
@@ -219,9 +202,9 @@ def _layout_notes(table: TextTable, column: str | None, request: _Request) -> li
 def _decimal_mark(table: TextTable, column: str | None, cells: list[str], lines: "array[int]") -> str:
     if table.delimiter is None and column not in _HEADINGS:
         plausibility.refuse_comma_pairs(cells, lines)
-    commas = any(reads_only_with(",", cell.strip()) for row in table.opening for cell in row)
+    commas = any(numbers.reads_only_with(",", cell.strip()) for row in table.opening for cell in row)
     commas |= table.delimiter == ";" and any("," in cell for cell in cells)
-    return decimal_mark(cells, lines, whole=column == "evaluations", comma_locale=commas)
+    return numbers.decimal_mark(cells, lines, whole=column == "evaluations", comma_locale=commas)
 
 
 def _k(table: TextTable) -> int | None:
@@ -248,8 +231,8 @@ def _collect(
     lines = array("q")
     rows = _checked_rows(table, max(places.values()) + 1)
     while batch := list(itertools.islice(rows, 256)):
-        numbers, cells = zip(*batch, strict=True)
-        lines.extend(numbers)
+        line_numbers, cells = zip(*batch, strict=True)
+        lines.extend(line_numbers)
         if len(lines) > MAX_ROWS:
             raise InputError(f"it has more than {MAX_ROWS:,} rows, the limit for a text file")
         by_column = list(itertools.zip_longest(*cells, fillvalue=""))
@@ -265,9 +248,8 @@ def _collect(
 
 def _checked_rows(table: TextTable, needed: int) -> Iterator[tuple[int, list[str]]]:
     width = max((at + 1 for at, name in enumerate(table.header) if name), default=1)
-    if (
-        table.delimiter == " "
-    ):  # other delimiters keep the place of a missing cell; spaces shift its neighbours
+    # Other delimiters keep the place of a missing cell, but spaces shift its neighbours.
+    if table.delimiter == " ":
         needed = width
     for line, row in table.rows:
         if len(row) < needed or (len(row) > width and "".join(row[width:]).strip()):

@@ -67,12 +67,8 @@ def _means(standings: Sequence[Standing], columns: Mapping[str, list[Score]], fi
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.grid(axis="y", visible=False)
     plain_ticks(axes.xaxis)
-    title = (
-        "Geometric means"
-        if len(shown) == len(standings)
-        else f"The cheapest {len(shown)} of {len(standings)}"
-    )
-    axes.set_title(title)
+    is_cut = len(shown) < len(standings)
+    axes.set_title(f"The cheapest {len(shown)} of {len(standings)}" if is_cut else "Geometric means")
     if 1 < len(boxes) <= len(BOX_COLOURS):
         figure.legend(loc="outside lower center", ncols=3, markerscale=1.8, handletextpad=0.1)
 

@@ -13,7 +13,7 @@ from gpu_cubes.report.compare.scores import Score, by_box, by_contender
 from gpu_cubes.report.compare.summary import DIGITS, Summary
 from gpu_cubes.report.document import FIGURE_FORMATS, figure_files
 from gpu_cubes.report.formats import markdown_page
-from gpu_cubes.report.layout import FIGURES, REPORT, RUNS, TABLES
+from gpu_cubes.report.output import FIGURES, REPORT, RUNS, TABLES
 from gpu_cubes.text.wording import plural
 
 COLUMNS = 16

@@ -145,17 +145,8 @@ class Summary:
     def runs_csv(self) -> str:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
-        names = [
-            "k",
-            "box",
-            "contender",
-            "max_evaluations",
-            "trials",
-            "solved",
-            "ert",
-            "random_cost",
-            "ratio",
-        ]
+        names = ["k", "box", "contender", "max_evaluations"]
+        names += ["trials", "solved", "ert", "random_cost", "ratio"]
         writer.writerow([*names, "ratio_low", "ratio_high", "file"])
         for score in self.scores:
             facts = score.as_dict() | {"box": str(score.problem.box)}

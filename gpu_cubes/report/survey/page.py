@@ -6,8 +6,8 @@ import hashlib
 import math
 from importlib.resources import files
 
-from gpu_cubes.exhaustive.lattice.plan import is_eligible
 from gpu_cubes.exhaustive.lattice.result import SurveyResult
+from gpu_cubes.problem import obstruction
 from gpu_cubes.report import text
 from gpu_cubes.report.survey.counts import Counts, count_solutions
 from gpu_cubes.report.survey.figures import plots
@@ -25,7 +25,7 @@ def _lines(result: SurveyResult, counts: Counts) -> list[str]:
     lines = []
     columns = counts.found.tolist(), counts.predicted.tolist(), counts.smallest
     for k, found, predicted, smallest in zip(range(result.k[0], result.k[1] + 1), *columns, strict=True):
-        remark = "trivial only" if k in cubes else "open" if is_eligible(k) else "impossible"
+        remark = "trivial only" if k in cubes else "impossible" if obstruction(k) else "open"
         expected = "" if math.isnan(predicted) or not counts.decades else f"{predicted:.3g}"
         lines.append(f"{found},{expected},{smallest or remark}")
     return lines
@@ -33,12 +33,8 @@ def _lines(result: SurveyResult, counts: Counts) -> list[str]:
 
 def _command(result: SurveyResult) -> str:
     lowest, highest = result.height
-    words = [
-        "survey",
-        "{}:{}".format(*result.k),
-        "--height",
-        f"{lowest}:{highest}" if lowest > 1 else highest,
-    ]
+    band = f"{lowest}:{highest}" if lowest > 1 else highest
+    words = ["survey", "{}:{}".format(*result.k), "--height", band]
     if result.slice != (0, 1):
         words += ["--slice", ":".join(map(decimal_text, result.slice))]
     return command(*words, *["--first"] * result.first, *["--primitive"] * result.primitive)
