@@ -1,1 +1,4 @@
-"""The CPU kernels, in numba: arrays in, arrays out. Nothing here imports gpu_cubes."""
+"""The CPU kernels, in numba: arrays in, arrays out. Nothing here imports gpu_cubes.
+
+Each method has a folder, and the files beside them give numba a SIMD type and a safe cache.
+"""

@@ -1,6 +1,6 @@
 """Search for integers with x³ + y³ + z³ = k.
 
-Names are imported on first use, so that importing the package costs nothing.
+docs/api.md says what is public. Names are imported on first use, so importing the package costs nothing.
 """
 
 import logging

@@ -1,4 +1,7 @@
-"""Simulated annealing, with or without restarts."""
+"""Simulated annealing, with or without restarts. A lane is a chain.
+
+A step has no branch, so a vector's chains move together, until one solves or stalls and needs attention.
+"""
 
 import math
 from typing import Any, NamedTuple, TypeAlias

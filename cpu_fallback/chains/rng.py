@@ -1,4 +1,7 @@
-"""Random streams: xoshiro128++, started from Philox4x32-10 of (seed, trial, stream)."""
+"""Random streams: xoshiro128++, started from Philox4x32-10 of (seed, trial, stream).
+
+Philox needs no state, so any lane can start any trial. xoshiro then draws without a multiplication.
+"""
 
 from typing import TypeAlias
 

@@ -1,4 +1,4 @@
-"""Uniform sampling of the box."""
+"""Uniform sampling of the box. It compares no energies, so a step only asks whether a point may solve."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Cube roots of k: modulo split prime powers in batches, and then modulo each d."""
+"""Cube roots of k: modulo split prime powers, and then modulo each d by the Chinese remainder theorem.
+
+Nearly all the work is modular powers, so they are queued, to be raised a whole vector at a time.
+"""
 
 from numba import int64, uint64
 

@@ -1,4 +1,7 @@
-"""Wrapping two's-complement integers of 128 bits, for coordinates, and of 192 bits, for their cubes."""
+"""Wrapping two's-complement integers of 128 bits, for coordinates, and of 192 bits, for their cubes.
+
+Heights reach 10^21, and numba's own integers stop at 64 bits.
+"""
 
 import operator
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""The public functions, one a file. Each joins the layers below it and is what a command calls."""
+"""The public functions, one a file. Each checks its arguments and joins the layers below it."""

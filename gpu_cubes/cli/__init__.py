@@ -1,4 +1,7 @@
-"""The `gpu-cubes` command: finds the subcommand, and turns whatever goes wrong into one line and a code."""
+"""The `gpu-cubes` command, with a file for each subcommand. Only this folder prints or exits.
+
+This file finds the subcommand, and turns whatever goes wrong into one line and a code.
+"""
 
 import errno
 import gc

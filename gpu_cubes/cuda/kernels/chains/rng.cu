@@ -1,5 +1,5 @@
-// Random streams: xoshiro128++, started from Philox4x32-10 of (seed, trial, stream).
-// variants.py joins the files in order, this one first. None includes a header.
+// Random streams: xoshiro128++, started from Philox4x32-10 of (seed, trial, stream), so that any thread can
+// start any trial. variants.py joins the files in order, this one first. None includes a header.
 
 #define INLINE static __device__ __forceinline__
 

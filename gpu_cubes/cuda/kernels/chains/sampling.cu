@@ -1,4 +1,4 @@
-// Uniform sampling of the box. A thread holds a chain.
+// Uniform sampling of the box. A thread holds a chain, and a warp leaves the loop by a vote, so it never splits.
 
 // Sample in every lane of the warp until one solves or ends its burst. Returns how many ticks were used.
 INLINE int walk(const Job& job, Lane& lane, int burst) {

@@ -1,4 +1,5 @@
-// Arithmetic modulo an odd number below 2^63, in Montgomery's form: x is held as x * 2^64.
+// Arithmetic modulo an odd number below 2^63, in Montgomery's form: x is held as x * 2^64. A product then
+// needs no division, which a card has no instruction for.
 
 INLINE u64 inverse_of_odd(u64 value) {
     u64 inverse = (3 * value) ^ 2;  // right to 5 bits, which each of Newton's steps doubles

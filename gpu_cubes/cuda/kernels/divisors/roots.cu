@@ -1,4 +1,5 @@
-// The cube roots of k modulo each d. cpu_fallback/divisors/roots.py does the same in batches.
+// The cube roots of k modulo each d, a thread each. d of like cost are listed together, so that the threads of
+// a warp wait less for each other. cpu_fallback/divisors/roots.py does the same in batches.
 
 // Euler's criterion.
 INLINE void keep_cubes(const Tables& tables, const Buffers& buffers) {

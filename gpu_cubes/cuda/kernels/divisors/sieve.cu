@@ -1,4 +1,5 @@
 // Factoring a stretch: the sieve notes each d's middling primes, and a thread finds its small and last ones.
+// Small primes hit so many d that trying them by a multiplication is cheaper than an atomic note for each.
 
 constexpr int DEAD = -1;
 constexpr unsigned IS_SPLIT = 1u << 31;  // marks a note that is a row of the split primes

@@ -1,4 +1,5 @@
-// The progressions of each root, and the square test. cpu_fallback/divisors/masks.py says how the masks work.
+// The progressions of each root, and the square test. A few table look-ups rule out 64 steps at once, with no
+// number as wide as z^3. cpu_fallback/divisors/masks.py says how the masks work.
 
 constexpr int WHEEL = 18, MASK_STEPS = 64;
 constexpr i64 THREAD_SPAN = 32 * MASK_STEPS * WHEEL;  // of j: long enough to repay starting a progression

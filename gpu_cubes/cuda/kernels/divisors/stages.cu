@@ -1,4 +1,5 @@
-// One launch for each stage, in this order. A stage reads only what earlier ones have finished writing.
+// One launch for each stage, in this order: the end of a launch is the only barrier across a whole card, and a
+// stage reads what earlier ones have written.
 
 enum Stage { CLEAR, STRIKE, NOTE, SORT, KEEP_CUBES, LIST_ROOTS, TEST };
 
