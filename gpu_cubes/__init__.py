@@ -7,6 +7,7 @@ import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gpu_cubes import old_names
 from gpu_cubes._version import __version__ as __version__
 
 _EXPORTS = {
@@ -121,3 +122,6 @@ else:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__", "stats"]
+
+
+old_names.install()

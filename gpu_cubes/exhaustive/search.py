@@ -31,11 +31,14 @@ class Search(Generic[Piece, Frontier]):
     def run(self, session: RunSession, placement: Placement, control: Control) -> Status:
         """`on_solution` gets each solution once it is final, those that the ledger already has too."""
         if self.on_solution and self.plan.seeks_smallest:
-            status = replace(self, on_solution=None).run(session, placement, control)
+            status = replace(self, on_solution=None)._carry_on(session, placement, control)
             self.ledger.replay(self.on_solution)
             return status
         if self.on_solution:
             self.ledger.replay(self.on_solution)
+        return self._carry_on(session, placement, control)
+
+    def _carry_on(self, session: RunSession, placement: Placement, control: Control) -> Status:
         # A search with nothing to do still leaves its file, with its new settings if they have grown.
         if not self._ending() or self.ledger.has_grown:
             with session.stoppable():
@@ -60,10 +63,13 @@ class Search(Generic[Piece, Frontier]):
                 self._record(*result, control.seconds)
             return replace(sitting, seconds=control.seconds)
 
+    def _wanted(self, found: list[Solution]) -> list[Solution]:
+        return self.plan.lower_to(found)
+
     def _record(self, found: list[Solution], frontier: Frontier, seconds: float) -> None:
         if self.primitive:
             found = [solution for solution in found if math.gcd(*solution) == 1]
-        found = self.plan.lower_to(found)
+        found = self._wanted(found)
         if self.first and found:  # the rest of this piece goes unreported, so it does not count as searched
             found, frontier = found[:1], self.ledger.frontier
         self.ledger.record(found, frontier, seconds)

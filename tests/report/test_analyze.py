@@ -11,9 +11,18 @@ import pytest
 
 import gpu_cubes
 from gpu_cubes.api.analyze import statistics
+from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.report.commands import trials_command
 from gpu_cubes.report.document import Analysis
-from gpu_cubes.report.sources import from_run
+from gpu_cubes.report.sources import from_stream
+from tests.support import columns
+
+
+def from_run(path, run, metric):
+    in_flight = np.column_stack([-1 - np.arange(len(run.in_flight)), run.in_flight])
+    return from_stream(
+        path, RunStream(run.kind, run.job, run.requested, run.sittings, [columns(run)], in_flight), metric
+    )
 
 
 def headlines(analysis):

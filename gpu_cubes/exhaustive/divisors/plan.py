@@ -10,6 +10,7 @@ import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from gpu_cubes.exhaustive import method
 from gpu_cubes.exhaustive.divisors.costs import (
     MOST_CARD_STEPS,
     MOST_STEPS,
@@ -18,7 +19,7 @@ from gpu_cubes.exhaustive.divisors.costs import (
     similar_windows,
 )
 from gpu_cubes.exhaustive.divisors.equation import Region, largest_d
-from gpu_cubes.exhaustive.method import PIECE_COST, Plan
+from gpu_cubes.exhaustive.method import PIECE_COST
 from gpu_cubes.machine.control import Progress
 
 _STAGE_GROWTH = 16
@@ -53,7 +54,7 @@ class Frontier(NamedTuple):
         return cls((low, top), d, z)
 
 
-class DivisorPlan(Plan[Piece, Frontier]):
+class DivisorPlan(method.Plan[Piece, Frontier]):
     """The pieces of the search of one region, which can be taken up from any frontier."""
 
     def __init__(self, k: int, region: Region) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from gpu_cubes.exhaustive import method
 from gpu_cubes.exhaustive.divisors import plan as divisors
 from gpu_cubes.exhaustive.divisors.equation import Region
 from gpu_cubes.exhaustive.lattice import bands
 from gpu_cubes.exhaustive.lattice.cell import Cell
-from gpu_cubes.exhaustive.method import PIECE_COST, Plan
+from gpu_cubes.exhaustive.method import PIECE_COST
 from gpu_cubes.problem import obstruction
 
 
@@ -43,7 +44,7 @@ class Frontier(NamedTuple):
         return cls((low, top), ratio, k, state["within"] and divisors.Frontier.from_state(state["within"]))
 
 
-class SurveyPlan(Plan[Piece, Frontier]):
+class SurveyPlan(method.Plan[Piece, Frontier]):
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
     def __init__(self, cell: Cell) -> None:
