@@ -1,11 +1,11 @@
 """What the kernel of `solve` costs on a card, read from the compiled code. Needs the cuda-check extra.
 
-How many items each stage has is counted on the tests' shim, for k = 33 and d near 10^14.
+How many items each stage has is counted by running it, for k = 33 and d near 10^14. With no card:
+
+python -m tests.cuda.on_stand_in bench/solve_cuda_cost.py
 """
 
 import math
-import sys
-from pathlib import Path
 from unittest import mock
 
 from cuda_cost import SCHEDULER_CYCLES, Listing, build, opcode, print_headings, row
@@ -26,10 +26,7 @@ POWERS = {DOUBTFUL: 1, SETTLED: 2, SPLIT: 8}
 
 
 def items_for_each_d() -> list[float]:
-    sys.path.insert(0, str(Path(__file__).parents[1]))
-    from tests.cuda.double import Machine
-
-    with Machine().installed(), mock.patch.object(cuda, "struct", wraps=cuda.struct) as struct:
+    with mock.patch.object(cuda, "struct", wraps=cuda.struct) as struct:
         card = open_card(0)
         cuda.CardScan(card).scan(K, Piece((D, D + WIDTH - 1), (0, 100 * D)))
         counts = next(call.args[8] for call in struct.call_args_list if len(call.args) == 11)

@@ -134,19 +134,15 @@ def with_tight_tolerance(check: Callable[[], list[Solution]]) -> list[Solution]:
         return check()
 
 
-def slices(listed: list[Solution], on_shim: int) -> None:
+def slices(listed: list[Solution], on_card: int) -> None:
     records = [known.solution for known in RECORDS]
     print(f"cpu misses {len(missed(listed + records, 'cpu'))} of {len(listed):,} rows and 5 records.")
     walked = [each for each in listed if abs(each.x) > WALKED]
-    sample = random.Random(2).sample(walked, max(on_shim, 300))
+    sample = random.Random(2).sample(walked, max(on_card, 300))
     lost = with_tight_tolerance(lambda: missed(sample, "cpu"))
     print(f"With a quarter of the tolerance for k, it misses {len(lost)} of {len(sample)} above 10^6.")
-    if on_shim:
-        sys.path.insert(0, str(Path(__file__).parents[1]))
-        from tests.cuda.double import Machine
-
-        with Machine().installed():
-            print(f"The shim misses {len(missed(sample + records, 'cuda'))} of those and the records.")
+    if on_card:
+        print(f"cuda misses {len(missed(sample + records, 'cuda'))} of those and the records.")
 
 
 def main() -> None:
@@ -155,7 +151,7 @@ def main() -> None:
     parser.add_argument("--peer", type=Path)
     parser.add_argument("--list", type=Path)
     parser.add_argument("--height", default="1e10", help="to which the whole list is compared")
-    parser.add_argument("--shim", type=int, default=0, help="how many rows to find on the CUDA shim")
+    parser.add_argument("--cuda", type=int, default=0, help="how many rows to find on a card too")
     arguments = parser.parse_args()
     gpu_cubes.survey((1, 999), 10**6, backend="cpu")  # compiles
     listed = arguments.list and read_list(arguments.list)
@@ -164,7 +160,7 @@ def main() -> None:
         "peer": arguments.peer and (lambda: peer(arguments.peer)),
         "first": first,
         "whole": listed and (lambda: whole(listed, arguments.height)),
-        "slices": listed and (lambda: slices(listed, arguments.shim)),
+        "slices": listed and (lambda: slices(listed, arguments.cuda)),
     }
     for name in arguments.only:
         if part := parts[name]:

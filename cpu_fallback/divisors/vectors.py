@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from cpu_fallback.simd import REGISTER_BITS
+from cpu_fallback.simd import REGISTER_BITS, count_bits, sqrt as square_root  # noqa: F401 (released here)
 from cpu_fallback.vector import Vector, assemble
 
 _WIDTH = REGISTER_BITS // 64

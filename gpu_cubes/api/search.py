@@ -55,15 +55,13 @@ class SearchResult(ChainResult):
         ]
 
     def as_dict(self) -> dict[str, Any]:
+        costs = "chain", "evaluations", "steps"
         return super().as_dict() | {
             "status": self.status,
             "chains": self.chains,
             "count": self.count,
             "solutions": [solution._asdict() for solution in self.solutions],
-            "finds": [
-                {"chain": find.chain, "evaluations": find.evaluations, "steps": find.steps}
-                for find in self.finds
-            ],
+            "finds": [{name: getattr(find, name) for name in costs} for find in self.finds],
         }
 
 

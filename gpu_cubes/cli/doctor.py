@@ -10,12 +10,10 @@ if TYPE_CHECKING:
     from gpu_cubes.api.doctor import BackendCheck, DoctorResult
 
 _NAMES = {"gpu_cubes": "gpu-cubes", "cuda_driver": "CUDA driver", "nvrtc": "NVRTC", "cupy": "CuPy"}
+_FAILED = "A back end faulted or gave wrong answers. Do not trust it, and please report this output."
 _ENDINGS = {
     "passed": (SUCCESS, "Every available back end gives the known answers."),
-    "failed": (
-        FAULT,
-        "A back end faulted or gave wrong answers. Do not trust it, and please report this output.",
-    ),
+    "failed": (FAULT, _FAILED),
     "interrupted": (INTERRUPTED, "Interrupted before every back end was checked."),
 }
 

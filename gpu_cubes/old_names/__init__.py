@@ -4,15 +4,20 @@ Each of their modules, functions and classes still works. `modules` and `names` 
 other files hold those that were retired or took other arguments. Nothing in the project uses any of it.
 """
 
-from cpu_fallback.old_names import OldNames
-from gpu_cubes.old_names.modules import MODULES
+import sys
+
+from gpu_cubes.old_names.hook import OldNames
+from gpu_cubes.old_names.modules import EMPTIED, MODULES
 from gpu_cubes.old_names.names import NAMES
 
 
 def install() -> None:
-    modules = {f"gpu_cubes.{old}": new and f"gpu_cubes.{new}" for old, new in MODULES.items()}
-    names = {
-        f"gpu_cubes.{module}": {name: f"gpu_cubes.{place}" for name, place in lost.items()}
-        for module, lost in NAMES.items()
+    """For the end of the package's `__init__`."""
+    moved = {f"gpu_cubes.{old}": f"gpu_cubes.{new}" for old, new in MODULES.items()}
+    lost = {
+        f"gpu_cubes.{module}": {name: f"gpu_cubes.{place}" for name, place in names.items()}
+        for module, names in NAMES.items()
     }
-    OldNames(modules, names).install("gpu_cubes")
+    hook = OldNames(moved, [f"gpu_cubes.{package}" for package in EMPTIED], lost)
+    sys.meta_path.insert(0, hook)
+    hook.add_lost_names(sys.modules["gpu_cubes"])

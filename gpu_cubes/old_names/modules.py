@@ -33,7 +33,6 @@ MODULES = {
     "divisors.stretch": "exhaustive.divisors.stretch",
     "divisors.sweep": "exhaustive.divisors.scanner",
     "divisors.tables": "exhaustive.divisors.tables",
-    "engine": None,
     "engine.backend": "chains.backend",
     "engine.batch": "chains.batch",
     "engine.benchmark": "chains.benchmark",
@@ -84,7 +83,6 @@ MODULES = {
     "lone": "chains.backends.lone",
     "notebook": "text.notebook",
     "numerals": "text.numerals",
-    "pieces": None,
     "pieces.cards": "machine.gate",
     "pieces.crew": "exhaustive.dispatcher",
     "pieces.method": "exhaustive.method",
@@ -120,3 +118,7 @@ MODULES = {
     "text_files": "text.decoding",
     "wording": "text.wording",
 }
+
+
+EMPTIED = ("engine", "pieces")
+"""Packages whose modules went to several others."""

@@ -16,6 +16,7 @@ from cpu_fallback import simd
 from cpu_fallback.chains import energy, rng
 from cpu_fallback.chains.lanes import STREAM, Job
 from cpu_fallback.jit import _EXACT
+from cpu_fallback.simd import sqrt
 from cpu_fallback.vector import Mask, Shape, elementwise
 
 _FUNCTION = """
@@ -48,6 +49,6 @@ def run(
 @overload(run, jit_options={"forceinline": True, **_EXACT}, strict=False)
 def _run(routine: Any, shape: Any, job: Any, parameters: Any, words: Any, chosen: Any) -> Any:
     names = vars(simd) | vars(rng) | {"__name__": __name__, "STREAM": STREAM}
-    names |= {"energy": energy.energy, "quotient": quotient}
+    names |= {"energy": energy.energy, "sqrt": sqrt, "quotient": quotient}
     exec(_FUNCTION.format(body=routine.instance_type.body), names)
     return names["run"]

@@ -46,11 +46,8 @@ class Batches:
     def __init__(self, batches: Sequence[Batch], control: Control) -> None:
         """Refuses, before any work, a file that holds another run."""
         self._batches, self._control = batches, control
-        self._results = {
-            batch: _continue(batch, None, control)
-            for batch in batches
-            if not control.halt and batch.path.exists()
-        }
+        begun = (batch for batch in batches if not control.halt and batch.path.exists())
+        self._results = {batch: _continue(batch, None, control) for batch in begun}
 
     @property
     def results(self) -> dict[Batch, TrialsResult]:

@@ -11,13 +11,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gpu_cubes.exhaustive import method
-from gpu_cubes.exhaustive.divisors.costs import (
-    MOST_CARD_STEPS,
-    MOST_STEPS,
-    STAGE_RATES,
-    Costs,
-    similar_windows,
-)
+from gpu_cubes.exhaustive.divisors import costs
+from gpu_cubes.exhaustive.divisors.costs import MOST_CARD_STEPS, MOST_STEPS, Costs
 from gpu_cubes.exhaustive.divisors.equation import Region, largest_d
 from gpu_cubes.exhaustive.method import PIECE_COST
 from gpu_cubes.machine.control import Progress
@@ -108,7 +103,8 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
         """The whole search, in parts that are each of one stage and of about one cost for each d."""
         frontier = self.start
         while not self.is_finished(frontier):
-            yield from (Piece(d, frontier.stage) for d in similar_windows(self._window(frontier.stage[1])))
+            windows = costs.similar_windows(self._window(frontier.stage[1]))
+            yield from (Piece(d, frontier.stage) for d in windows)
             frontier = self._stage_from(frontier.stage[1] + 1)
 
     def cost_of(self, piece: Piece) -> float:
@@ -128,12 +124,12 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
         return self._d[0], min(self._d[1], largest_d(self.k, top))
 
     def _stage_tops(self) -> list[int]:
-        tops, costs = [self.region.bound], Costs(self.k or 1, STAGE_RATES)
-        cost = costs.of_window(self._window(tops[0]), (0, tops[0]))
+        tops, model = [self.region.bound], Costs(self.k or 1, costs.STAGE_RATES)
+        cost = model.of_window(self._window(tops[0]), (0, tops[0]))
         for top in _round_numbers_below(tops[0]):
             if cost < PIECE_COST:
                 break
-            if (smaller := costs.of_window(self._window(top), (0, top))) * _STAGE_GROWTH <= cost:
+            if (smaller := model.of_window(self._window(top), (0, top))) * _STAGE_GROWTH <= cost:
                 tops.append(top)
                 cost = smaller
         return tops[::-1]

@@ -49,11 +49,9 @@ class Cell(NamedTuple):
         """Whether its height and ratio are right."""
         height, least = abs(solution.x), abs(solution.z)
         low, high = self.slice
-        return (
-            self.height[0] <= height <= self.height[1]
-            and low.numerator * height <= least * low.denominator
-            and (least * high.denominator < high.numerator * height or high == 1)
-        )
+        is_from_low = low.numerator * height <= least * low.denominator
+        is_below_high = least * high.denominator < high.numerator * height or high == 1
+        return self.height[0] <= height <= self.height[1] and is_from_low and is_below_high
 
     def holds(self, solution: Solution) -> bool:
         """The exact check: it solves an equation that was asked for, is in order, and is not trivial."""

@@ -13,15 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.inputs.timings import numbers, plausibility
+from gpu_cubes.inputs.timings import numbers, outcomes, plausibility
 from gpu_cubes.inputs.timings.hyperfine import EXIT_CODES, TIMES, read_commands
-from gpu_cubes.inputs.timings.outcomes import (
-    MOST_OUTCOMES,
-    SolvedColumn,
-    could_be_outcome,
-    listed,
-    unused_note,
-)
+from gpu_cubes.inputs.timings.outcomes import SolvedColumn, listed
 from gpu_cubes.inputs.timings.table import TextTable, column_name, find_table, is_unnamed, read_lines
 from gpu_cubes.problem import MAX_K
 from gpu_cubes.text.decoding import structured_format
@@ -165,13 +159,14 @@ def _from_table(table: TextTable, request: _Request) -> Timings:
         notes += plausibility.trace_notes(table, column, costs, insisted=bool(request.column or outcome))
     # Once there is an outcome, only a telling name or word casts doubt on it: two values alone do not.
     trials = 0 if outcome else len(costs)
-    if ignored := [name for name, values in unused.items() if could_be_outcome(name, values, trials)]:
-        notes.append(unused_note(ignored, outcome))
+    if ignored := [
+        name for name, values in unused.items() if outcomes.could_be_outcome(name, values, trials)
+    ]:
+        notes.append(outcomes.unused_note(ignored, outcome))
     if "trial" in columns:
         notes += plausibility.numbering_notes(columns["trial"], from_zero="steps" in table.header)
-    return Timings(
-        costs, solved, column if column in METRICS else request.metric, column, _k(table), (*notes,)
-    )
+    metric = column if column in METRICS else request.metric
+    return Timings(costs, solved, metric, column, _k(table), (*notes,))
 
 
 def _layout_notes(table: TextTable, column: str | None, request: _Request) -> list[str]:
@@ -239,7 +234,7 @@ def _collect(
         for name, at in places.items():
             columns[name].extend(map(str.strip, by_column[at]))
         for name, values in zip(header, by_column, strict=False):
-            if name in unused and len(unused[name]) <= MOST_OUTCOMES:
+            if name in unused and len(unused[name]) <= outcomes.MOST_OUTCOMES:
                 unused[name].update(values)
     if not lines:
         raise InputError("it holds no numbers below its header")
