@@ -47,10 +47,13 @@ def test_a_killed_worker_loses_and_repeats_no_trial(client, tmp_path):
 
 def test_a_run_moves_between_a_cluster_and_one_machine(client, tmp_path):
     out, address = tmp_path / "run.db", client.scheduler.address
-    trials(2, 6000, out=out, threads=5, **BATCH, **stop_when(lambda progress: progress.done > 0))
-    assert not resume(out, scheduler=address, **stop_when(lambda progress: progress.done > 1000)).complete
+    batch = {"range": "R5", "seed": 8, "max_evaluations": 2 * 10**7}  # no task sees a trial to its budget
+    trials(2, 80, out=out, threads=1, **batch, **stop_when(lambda progress: progress.seconds > 0))
+    assert not resume(
+        out, scheduler=address, **stop_when(lambda progress: progress.evaluations_per_second)
+    ).complete
     assert len(export(out).in_flight) > 0
-    np.testing.assert_array_equal(columns(resume(out).run), columns(trials(2, 6000, **BATCH).run))
+    np.testing.assert_array_equal(columns(resume(out).run), columns(trials(2, 80, **batch).run))
 
 
 def test_a_worker_has_its_next_task_before_it_ends_one(client, monkeypatch):

@@ -1,22 +1,6 @@
-import json
-
 import pytest
 
 import gpu_cubes
-from gpu_cubes.cli import run
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    """Run a command in an empty folder, and give its exit code, output (parsed, with --json) and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def cli(*words):
-        code = run([str(word) for word in words])
-        out, err = capsys.readouterr()
-        return code, json.loads(out, parse_constant=pytest.fail) if out and "--json" in words else out, err
-
-    return cli
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from gpu_cubes import BackendFaultError, Cell, InputError, Solution, solve, survey
-from gpu_cubes.exhaustive.lattice import plan, scanner
+from gpu_cubes.exhaustive.lattice import bands, plan, scanner
 from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from tests.exhaustive.lattice.oracles import brute_force, inside
@@ -20,8 +20,8 @@ ratios = st.lists(st.fractions(0, 1, max_denominator=50), min_size=2, max_size=2
 
 def only_by_ratio(patch):
     """Tiles from the least height that allows them, and never divisors."""
-    patch.setattr(plan, "LOWEST_TILED", 0)
-    patch.setattr(plan, "_EACH_K_COST", math.inf)
+    patch.setattr(bands, "LOWEST_TILED", 0)
+    patch.setattr(bands, "_EACH_K_COST", math.inf)
 
 
 def test_it_equals_brute_force_for_every_small_k():
@@ -65,8 +65,8 @@ def test_large_k_equal_solve(by_ratio, reach, c, d, data):
     ratio, margins = Fraction(abs(a), c), st.fractions(0, Fraction(1, 500))
     ends = max(0, ratio - data.draw(margins)), min(1, ratio + data.draw(margins) + Fraction(1, 10**9))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "_EACH_K_COST", math.inf if by_ratio else -1e18)
-        patch.setattr(plan, "_cost_by_divisors", lambda cell: math.inf if by_ratio else 1.0)
+        patch.setattr(bands, "_EACH_K_COST", math.inf if by_ratio else -1e18)
+        patch.setattr(bands, "cost_by_divisors", lambda cell: math.inf if by_ratio else 1.0)
         found = survey(k, height, slice=ends, backend="cpu").solutions
     assert planted in found
     assert sorted(found) == sorted(inside(solve(k, height[1]).solutions, (k, k), height, ends))
@@ -111,7 +111,7 @@ def test_first_does_not_depend_on_how_the_band_is_cut(monkeypatch):
 
 @pytest.mark.parametrize("heights", [(1, 10**6), (5000, 9000), (20_000, 10**6)])
 def test_a_piece_stays_small_where_nearly_every_triple_is_a_solution(heights):
-    survey_plan = plan.Plan(Cell((-(10**12), 10**12), heights, (Fraction(0), Fraction(1))))
+    survey_plan = plan.SurveyPlan(Cell((-(10**12), 10**12), heights, (Fraction(0), Fraction(1))))
     piece, _ = next(survey_plan.pieces(survey_plan.start))
     low, high = piece.cell.height
     with_z_zero = sum(c - math.ceil(math.cbrt(max(0, c**3 - 10**12))) for c in range(low, high + 1))
