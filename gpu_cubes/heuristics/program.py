@@ -4,7 +4,6 @@ Every operation is exact or correctly rounded, and gives the same bits everywher
 or floor division, is built from these in values.py and operations.py, and so is written only once.
 """
 
-import hashlib
 import json
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -46,7 +45,9 @@ class Program(NamedTuple):
     @property
     def digest(self) -> str:
         """It changes with what the heuristic computes, and not with comments, layout or local names."""
-        return hashlib.sha256(json.dumps(self).encode()).hexdigest()[:16]
+        from hashlib import sha256  # it loads OpenSSL, which `--help` can do without
+
+        return sha256(json.dumps(self).encode()).hexdigest()[:16]
 
 
 class Spelling(NamedTuple):

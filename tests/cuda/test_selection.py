@@ -227,7 +227,8 @@ def test_cupy_is_not_imported_without_a_driver():
     script = """
 import sys
 from gpu_cubes.cuda import installation
-from gpu_cubes.machine.placement import Placement, local_backend
+from gpu_cubes.chains.backends.selection import local_backend
+from gpu_cubes.machine.placement import Placement
 installation.driver_version = lambda: None
 print(local_backend(Placement()).name, "cupy" in sys.modules)
 """

@@ -46,7 +46,7 @@ def test_a_stopped_survey_says_what_is_complete_and_resumes(by_divisors, tmp_pat
 
 
 def test_a_killed_survey_loses_and_repeats_nothing(tmp_path):
-    out, arguments = tmp_path / "run.db", ("survey", "1:99", "--height", "2e8", "--backend", "cpu")
+    out, arguments = tmp_path / "run.db", ("survey", "1:99", "--height", "6e8", "--backend", "cpu")
 
     def has_progress():
         with suppress(RunFileError), RunFile(out) as file:
@@ -58,7 +58,7 @@ def test_a_killed_survey_loses_and_repeats_nothing(tmp_path):
         process.kill()
     result = resume(out, backend="cpu")
     assert len(result.sittings) == 2
-    assert result.solutions == survey((1, 99), 2e8, backend="cpu").solutions
+    assert result.solutions == survey((1, 99), 6e8, backend="cpu").solutions
 
 
 def test_only_the_height_may_grow(tmp_path):
