@@ -2,11 +2,10 @@
 
 How many items each stage has is counted by running it, for k = 33 and d near 10^14. With no card:
 
-python -m tests.cuda.on_stand_in bench/solve_cuda_cost.py
+python -m tests.cuda.stand_in bench/solve_cuda_cost.py
 """
 
 import math
-from unittest import mock
 
 from cuda_cost import SCHEDULER_CYCLES, Listing, build, opcode, print_headings, row
 
@@ -26,11 +25,10 @@ POWERS = {DOUBTFUL: 1, SETTLED: 2, SPLIT: 8}
 
 
 def items_for_each_d() -> list[float]:
-    with mock.patch.object(cuda, "struct", wraps=cuda.struct) as struct:
-        card = open_card(0)
-        cuda.CardScan(card).scan(K, Piece((D, D + WIDTH - 1), (0, 100 * D)))
-        counts = next(call.args[8] for call in struct.call_args_list if len(call.args) == 11)
-        return list(card.call(counts.get) / WIDTH)
+    scan = cuda.CardScan(open_card(0))
+    scan.launcher.rate = 1e15  # so that it is one launch
+    scan.scan(K, Piece((D, D + WIDTH - 1), (0, 100 * D)))
+    return list(scan.card.call(scan.launcher.counts.get) / WIDTH)
 
 
 def stage(number: int) -> Listing:

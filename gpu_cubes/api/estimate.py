@@ -1,21 +1,22 @@
 """`estimate_solve`: how long a `solve` would take here, and how likely it is to find anything."""
 
-import itertools
 import math
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from gpu_cubes.api.solve import checked_region, solve_placement
 from gpu_cubes.exhaustive.density import fine_density
-from gpu_cubes.exhaustive.dispatcher import Dispatcher, open_dispatcher
+from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.sample import Sample
 from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
+from gpu_cubes.exhaustive.node import PIECE_SECONDS, Node, Order
+from gpu_cubes.exhaustive.search import open_dispatcher
 from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
 from gpu_cubes.problem import Ends, Whole, checked_k
 
@@ -44,49 +45,79 @@ class SolveEstimate:
         return asdict(self) | {"d": self.d and list(self.d)}
 
 
-def _timed(
-    pieces: Iterator[Piece], at_once: int, dispatcher: Dispatcher[Piece], control: Control
-) -> Iterator[tuple[Piece, float]]:
-    """Each piece's own seconds. None waits in a queue, and one that has begun is always counted."""
-    running: dict[Future[Any], tuple[Piece, float]] = {}
+def _scanned(
+    piece_for: Callable[[Node], Piece | None],
+    plan: DivisorPlan,
+    dispatcher: Dispatcher[Piece],
+    control: Control,
+) -> Iterator[tuple[Order[Piece], Node]]:
+    """Keep every node busy until none is given a piece. One that has begun is always counted."""
+    running: list[Order[Piece]] = []
     while True:
-        for piece in itertools.islice(pieces, at_once - len(running)):
-            if preparation := dispatcher.preparation(piece):
-                control.set_up(preparation)
-            running[dispatcher.submit(piece, lambda: bool(control.halt))] = piece, control.seconds
-        if not running:
+        for node in (nodes := dispatcher.nodes()):
+            while node.has_room and node.load < 1 and (piece := piece_for(node)):
+                if preparation := dispatcher.preparation(piece):
+                    control.set_up(preparation)
+                running.append(Order(piece, plan.cost_of(piece), plan.suits_card(piece)))
+                dispatcher.submit(running[-1], node)
+        running = [order for order in running if not (order.scan or order.is_too_large)]
+        if nodes and not running:
             return
-        ended = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
+        ended = dispatcher.collect(POLL_SECONDS)
         if control.halt:
             raise StoppedError
-        for future in ended:
-            dispatcher.result(future)
-            piece, began = running.pop(future)
-            yield piece, control.seconds - began
+        if ended:
+            yield ended
+
+
+def _start_up(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
+    """Each process makes its tables of primes once."""
+    farthest, served = Sample(plan).farthest(), set[Node]()
+
+    def once_each(node: Node) -> Piece | None:
+        is_new = node not in served
+        served.add(node)
+        return farthest if is_new else None
+
+    return max((order.seconds for order, _ in _scanned(once_each, plan, dispatcher, control)), default=0.0)
+
+
+def _speed(
+    sample: Sample, until: float, plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control
+) -> float:
+    """The cost that all the nodes together get through in a second."""
+    places, sent = sample.places(), 0.0
+    costs, seconds = defaultdict[Node, float](float), defaultdict[Node, float](float)
+
+    def next_piece(node: Node) -> Piece | None:
+        nonlocal sent
+        if sent and (control.seconds >= until or sent >= sample.whole_cost * MOST_SAMPLED):
+            return None
+        piece = plan.piece_at(next(places), *node.sizing(PIECE_SECONDS))
+        sent += plan.cost_of(piece)
+        return piece
+
+    for order, node in _scanned(next_piece, plan, dispatcher, control):
+        costs[node] += order.cost
+        seconds[node] += order.seconds / (1 if node.uses_card(order) else node.threads)
+        control.report(min(control.seconds, SAMPLE_SECONDS), SAMPLE_SECONDS, "")
+    return sum(costs[node] / seconds[node] for node in costs if seconds[node])
 
 
 def _seconds(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
-    sample = Sample(plan, dispatcher.pace)
-    if not sample.whole_cost:
+    """What a card takes and what it leaves go at very different speeds, so they are timed apart."""
+    kinds = (True, False) if any(node.device.card for node in dispatcher.nodes()) else (None,)
+    samples = [sample for kind in kinds if (sample := Sample(plan, suits_card=kind)).whole_cost]
+    if not samples:
         return 0.0
-
-    def lanes(piece: Piece) -> int:
-        """How many like it run at once."""
-        return dispatcher.cards if dispatcher.cards and piece.suits_card else dispatcher.slots()
-
-    # Each process makes its tables of primes once.
-    farthest = itertools.repeat(sample.farthest(), dispatcher.slots())
-    start_up = max(seconds for _, seconds in _timed(farthest, dispatcher.slots(), dispatcher, control))
+    total = _start_up(plan, dispatcher, control)
     control.start_clock()
-    cost = spent = 0.0
-    pieces = itertools.takewhile(
-        lambda _: not cost or (control.seconds < SAMPLE_SECONDS and cost < sample.whole_cost * MOST_SAMPLED),
-        sample.pieces(),
-    )
-    for piece, seconds in _timed(pieces, lanes(next(sample.pieces())), dispatcher, control):
-        cost, spent = cost + sample.cost_of(piece), spent + seconds / lanes(piece)
-        control.report(min(control.seconds, SAMPLE_SECONDS), SAMPLE_SECONDS, "")
-    return start_up + spent * sample.whole_cost / cost
+    for number, sample in enumerate(samples, 1):
+        until, speed = SAMPLE_SECONDS * number / len(samples), 0.0
+        while not speed:  # its only pieces may have been lost with their workers
+            speed = _speed(sample, until, plan, dispatcher, control)
+        total += sample.whole_cost / speed
+    return total
 
 
 def estimate_solve(

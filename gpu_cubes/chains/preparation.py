@@ -1,7 +1,7 @@
 """What `search` and `trials` both do before any chain runs."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.backends.selection import local_backend
@@ -37,10 +37,10 @@ def is_hopeless(
 def chosen_backend(placement: Placement, control: Control) -> Iterator[Backend]:
     if placement.is_cluster:
         with connect(placement, control) as client:
-            from gpu_cubes.chains.backends.cluster import (
-                ClusterBackend,  # needs Dask, which `connect` has found
-            )
+            # It needs Dask, which `connect` has found.
+            from gpu_cubes.chains.backends.cluster import ClusterBackend
 
-            yield ClusterBackend(client, placement, control)
+            with closing(ClusterBackend(client, placement, control)) as backend:
+                yield backend
     else:
         yield control.set_up(lambda: local_backend(placement))

@@ -111,7 +111,8 @@ class Card:
         self.cupy = load_cupy()
         require_compiler(self.cupy, info.architecture)
         self._kernels: dict[Compilable, Any] = {}
-        self._events: weakref.WeakSet[Any] = weakref.WeakSet()
+        self._resources: weakref.WeakSet[Any] = weakref.WeakSet()
+        self._is_shared = False
         self._fault: str | None = None
         self._thread = ThreadPoolExecutor(1, f"gpu-cubes card {info.device}")
         self._submit(lambda: self.cupy.cuda.Device(info.device).use(), working=False).result()
@@ -132,7 +133,8 @@ class Card:
 
     def _abandon(self) -> None:
         """Never free what is on the card: each of CuPy's destructors would fail, and print a traceback."""
-        held = [self.cupy.get_default_memory_pool(), *self._kernels.values(), *self._events]
+        pools = self.cupy.get_default_memory_pool(), self.cupy.get_default_pinned_memory_pool()
+        held = [*pools, *self._kernels.values(), *self._resources]
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(held))  # a global would still be freed at exit
 
     def call(self, action: Callable[[], T]) -> T:
@@ -141,11 +143,42 @@ class Card:
     def event(self, *, block: bool = False) -> Any:
         """Only for use inside `call`."""
         event = self.cupy.cuda.Event(block=block)
-        self._events.add(event)
+        self._resources.add(event)
         return event
 
+    def stream(self) -> Any:
+        """One that waits for no other. Only for use inside `call`."""
+        stream = self.cupy.cuda.Stream(non_blocking=True)
+        self._resources.add(stream)
+        return stream
+
+    def pinned(self, count: int, dtype: type[np.generic]) -> np.ndarray:
+        """Host memory that the card can fill while the host does other things. Only for use inside `call`."""
+        return np.frombuffer(
+            self.cupy.cuda.alloc_pinned_memory(count * np.dtype(dtype).itemsize), dtype, count
+        )
+
+    def on_own_stream(self) -> "Card":
+        """The same card through a new thread and stream, so that its kernels run beside the others'."""
+        card = Card(self.info)
+        card._is_shared = True
+        card.call(lambda: card.stream().use())
+        return card
+
+    def release_memory(self) -> None:
+        """What CuPy's pool holds unused. That waits for every stream, so those that share a card leave it.
+
+        Only for use inside `call`.
+        """
+        if not self._is_shared:
+            self.cupy.get_default_memory_pool().free_all_blocks()
+
+    def spare_bytes(self) -> int:
+        """Only for use inside `call`."""
+        return self.cupy.cuda.runtime.memGetInfo()[0] + self.cupy.get_default_memory_pool().free_bytes()
+
     def free_bytes(self) -> int:
-        return self.call(lambda: self.cupy.cuda.runtime.memGetInfo()[0])
+        return self.call(self.spare_bytes)
 
     def upload(self, array: np.ndarray) -> Any:
         """A copy on the card. Only for use inside `call`."""

@@ -21,7 +21,7 @@ class Device(NamedTuple):
     card: str | None = None
     """Its description, if it is one."""
     pace: float = 1.0
-    """About how many cores it is worth, so that its pieces can be as much larger."""
+    """A first guess at how many cores it is worth. Its pieces are timed, and sized by that."""
 
 
 class Plan(Protocol[Piece, Frontier]):
@@ -35,8 +35,15 @@ class Plan(Protocol[Piece, Frontier]):
 
     def is_finished(self, frontier: Frontier) -> bool: ...
 
-    def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
-        """Each piece that is left, with the frontier once it and all before it are done."""
+    def pieces(
+        self, frontier: Frontier, pace: float = 1.0, size: float = 1.0
+    ) -> Iterator[tuple[Piece, Frontier]]:
+        """Each piece that is left, with the frontier once it and all before it are done.
+
+        One costs up to `size` times PIECE_COST, and `pace` times as much again if it suits a card.
+        """
+
+    def suits_card(self, piece: Piece) -> bool: ...
 
     def cost_of(self, piece: Piece) -> float: ...
 
@@ -53,6 +60,9 @@ class Scanner(Protocol[AnyPiece]):
 
     def open(self, placement: Placement) -> Device:
         """Start the device, or say why it cannot be used."""
+
+    def prepare(self, placement: Placement) -> None:
+        """Compile what most pieces need, as a worker does before it is sent any."""
 
     def preparation(self, piece: AnyPiece, placement: Placement) -> Callable[[], None] | None:
         """What must be compiled before this piece. Equal ones are done once."""

@@ -1,22 +1,43 @@
 """What `solve` and `survey` both do: sweep a plan into a ledger, until the end or a halt."""
 
 import math
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, Literal
 
-from gpu_cubes.exhaustive.dispatcher import open_dispatcher
+from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan, Scanner
 from gpu_cubes.exhaustive.sweep import sweep_pieces
+from gpu_cubes.exhaustive.threads import ThreadDispatcher
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Sitting
+from gpu_cubes.machine.workers import connect
 from gpu_cubes.problem import Solution
 from gpu_cubes.runs.session import RunSession
 
 Status = Literal["complete", "first", "interrupted", "time_limit"]
+
+
+@contextmanager
+def open_dispatcher(
+    scanner: Scanner[Piece], placement: Placement, control: Control
+) -> Iterator[Dispatcher[Piece]]:
+    with ExitStack() as stack:
+        dispatcher: Dispatcher[Piece]
+        if placement.is_cluster:
+            client = stack.enter_context(connect(placement, control))
+            from gpu_cubes.exhaustive.cluster import (
+                ClusterDispatcher,  # needs Dask, which `connect` has found
+            )
+
+            dispatcher = ClusterDispatcher(scanner, placement, client, control)
+        else:
+            dispatcher = control.set_up(partial(ThreadDispatcher, scanner, placement))
+        yield stack.enter_context(closing(dispatcher))
 
 
 @dataclass(frozen=True)

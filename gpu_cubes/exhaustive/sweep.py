@@ -3,78 +3,117 @@
 In order, progress is one frontier, and what a stopped run has found does not depend on the workers.
 """
 
-import math
-import threading
+import itertools
 from collections import deque
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from typing import Generic
 
 from gpu_cubes.errors import BackendFaultError
 from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan
+from gpu_cubes.exhaustive.node import Node, Order
 from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError, time_left
 from gpu_cubes.problem import Solution
 
-_PIECES_A_SLOT = 4  # in flight, so that one slow piece leaves no worker idle
-_ROSTER_SECONDS = 1.0
+MOST_AHEAD_A_THREAD, MOST_SOLUTIONS_AHEAD = 64, 300_000
+"""How far the work may run ahead of the oldest piece, so that a slow or frozen worker leaves none idle."""
 _SECONDS_BEFORE_ESTIMATE = 1.0
 
 
 def sweep_pieces(
     plan: Plan[Piece, Frontier], frontier: Frontier, dispatcher: Dispatcher[Piece], control: Control
 ) -> Generator[tuple[list[Solution], Frontier], None, None]:
-    """Each piece's solutions and the frontier after it, until the end or a halt. Close it to stop early."""
-    pieces = plan.pieces(frontier, dispatcher.pace)
-    waiting = next(pieces, None)
-    in_flight: deque[tuple[Future[list[Solution] | None], Piece, Frontier]] = deque()
-    meter, abandoned = _Meter(plan, frontier, control), threading.Event()
-    prepared: set[Callable[[], None] | None] = {None}
-    slots, counted = 0, -math.inf
-    try:
-        while (waiting or in_flight) and not control.halt:
-            if control.seconds - counted > _ROSTER_SECONDS:
-                slots, counted = dispatcher.slots(), control.seconds
-            while waiting and len(in_flight) < _PIECES_A_SLOT * slots:
-                if (preparation := dispatcher.preparation(waiting[0])) not in prepared:
-                    # What is in flight may end the search, with no compiling.
-                    if in_flight or not preparation:
-                        break
-                    control.set_up(preparation)
-                    prepared.add(preparation)
-                in_flight.append((dispatcher.submit(waiting[0], abandoned.is_set), *waiting))
-                waiting = next(pieces, None)
-            future, piece, after = in_flight[0]
-            if wait([future], POLL_SECONDS).done:
-                in_flight.popleft()
-                solutions = dispatcher.result(future)
-                if solutions is None or not all(dispatcher.scanner.holds(piece, each) for each in solutions):
-                    raise BackendFaultError(f"a worker returned a false solution for {piece}")
-                meter.add(piece)
+    """Each piece's solutions and the frontier after it, until the end or a halt."""
+    window, meter = _Window(plan, frontier, dispatcher, control), _Meter(plan, frontier, control)
+    with suppress(StoppedError):
+        while not (window.is_finished or control.halt):
+            window.fill(dispatcher.piece_seconds(control.seconds, meter.seconds_left))
+            dispatcher.collect(POLL_SECONDS)
+            for order, solutions, after in window.take_finished():
+                if not all(dispatcher.scanner.holds(order.piece, each) for each in solutions):
+                    raise BackendFaultError(f"a worker returned a false solution for {order.piece}")
+                meter.add(order.cost)
                 yield solutions, after
+                meter.report()
+                if control.halt:
+                    return
             meter.report()
-    except StoppedError:
-        return
-    finally:
-        abandoned.set()
-        for future, _, _ in in_flight:
-            future.cancel()
+
+
+class _Window(Generic[Piece, Frontier]):
+    """The pieces that have been handed out, in the plan's order. Each is cut for the node that takes it."""
+
+    def __init__(
+        self, plan: Plan[Piece, Frontier], frontier: Frontier, dispatcher: Dispatcher[Piece], control: Control
+    ) -> None:
+        self._plan, self._dispatcher, self._control = plan, dispatcher, control
+        self._orders: deque[tuple[Order[Piece], Frontier]] = deque()
+        self._behind = self._ahead = frontier
+        """Before the first of the orders, and after the last."""
+        self._sizing: tuple[float, float] | None = None
+        self._pieces: Iterator[tuple[Piece, Frontier]] = iter(())
+        self._prepared: set[Callable[[], None] | None] = {None}
+
+    @property
+    def is_finished(self) -> bool:
+        return not self._orders and self._plan.is_finished(self._ahead)
+
+    def fill(self, seconds: float) -> None:
+        nodes = self._dispatcher.nodes()
+        if self._orders and self._orders[0][0].is_too_large:
+            self._orders.clear()
+            self._ahead, self._sizing = self._behind, None
+        if (
+            sum(len(order.scan.solutions or ()) for order, _ in self._orders if order.scan)
+            > MOST_SOLUTIONS_AHEAD
+        ):
+            return
+        room = MOST_AHEAD_A_THREAD * sum(node.threads for node in nodes)
+        while len(self._orders) < room and (vacant := [node for node in nodes if node.has_room]):
+            if not self._hand_out(min(vacant, key=lambda node: node.load), seconds):
+                return
+
+    def _hand_out(self, node: Node, seconds: float) -> bool:
+        if (sizing := node.sizing(seconds)) != self._sizing:
+            self._pieces, self._sizing = self._plan.pieces(self._ahead, *sizing), sizing
+        if not (cut := next(self._pieces, None)):
+            return False
+        piece, after = cut
+        if (preparation := self._dispatcher.preparation(piece)) not in self._prepared:
+            if self._orders or not preparation:  # they may end the search, with no compiling
+                self._pieces = itertools.chain([cut], self._pieces)
+                return False
+            self._control.set_up(preparation)
+            self._prepared.add(preparation)
+        order = Order(piece, self._plan.cost_of(piece), self._plan.suits_card(piece))
+        self._dispatcher.submit(order, node)
+        self._orders.append((order, after))
+        self._ahead = after
+        return True
+
+    def take_finished(self) -> Iterator[tuple[Order[Piece], list[Solution], Frontier]]:
+        while self._orders and (scan := self._orders[0][0].scan):
+            order, self._behind = self._orders.popleft()
+            if scan.solutions is None:
+                raise BackendFaultError(f"a worker left {order.piece} unfinished")
+            yield order, scan.solutions, self._behind
 
 
 class _Meter(Generic[Piece, Frontier]):
     """Progress by estimated cost, and the time left at this sitting's pace."""
 
     def __init__(self, plan: Plan[Piece, Frontier], frontier: Frontier, control: Control) -> None:
-        self._plan, self._control = plan, control
+        self._control = control
         self._total, self._left = max(1.0, plan.cost_from(plan.start)), plan.cost_from(frontier)
         self._done = 0.0
-        self._seconds_left: float | None = None
+        self.seconds_left: float | None = None
 
-    def add(self, piece: Piece) -> None:
-        self._done += self._plan.cost_of(piece)
+    def add(self, cost: float) -> None:
+        self._done += cost
         if (seconds := self._control.seconds) >= _SECONDS_BEFORE_ESTIMATE:
-            self._seconds_left = time_left(self._left - self._done, self._done, seconds)
+            self.seconds_left = time_left(self._left - self._done, self._done, seconds)
 
     def report(self) -> None:
         share = 1 - max(0.0, self._left - self._done) / self._total
-        self._control.report(max(0.0, share), 1.0, "", seconds_left=self._seconds_left)
+        self._control.report(max(0.0, share), 1.0, "", seconds_left=self.seconds_left)

@@ -42,6 +42,11 @@ def time_left(work_left: float, work_done: float, seconds: float) -> float | Non
     return max(0.0, work_left) * seconds / work_done if work_done and seconds else None
 
 
+def task_seconds(longest: float, elapsed: float, left: float | None) -> float:
+    """A cluster's early tasks are brief, so that a short run shows progress; late ones, to end together."""
+    return min(longest, 0.1 + min(elapsed, elapsed if left is None else left) / 4)
+
+
 class StoppedError(Exception):
     """A stop was requested during set-up. The public functions turn this into an interrupted result."""
 

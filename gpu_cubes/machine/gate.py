@@ -1,5 +1,6 @@
 """The gate that every method passes to reach a card: its kernels must first give a known answer there."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from gpu_cubes.errors import BackendUnavailableError
 from gpu_cubes.machine.placement import Placement, card_or_none
 
 T = TypeVar("T")
+
+_STARTING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,12 @@ class CardGate(Generic[T]):
 
 def on_card(placement: Placement, start: Callable[[Card], T]) -> T | None:
     """What the gate `start` makes of the placement's card, or None if the CPU is to do the work."""
-    return card_or_none(placement, lambda: _started(open_card(placement.device or 0), start).result())
+
+    def started() -> T:
+        with _STARTING:  # `cache` would let each of a worker's threads start the card
+            return _started(open_card(placement.device or 0), start).result()
+
+    return card_or_none(placement, started)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Where to compute: the caller's choices, checked, and whether they come to a card."""
 
 import logging
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -15,6 +16,14 @@ T = TypeVar("T")
 BACKENDS = ("auto", "cpu", "cuda", "reference")
 MAX_THREADS = 4096
 MAX_WORKERS = 512
+GUARD_PROBE, UNGUARDED = "gpu-cubes guard probe", 97
+"""The name of our process that imports the caller's script, and its exit code if that asks for workers."""
+
+
+def _leave_if_probing() -> None:
+    processes = sys.modules.get("multiprocessing")
+    if processes and processes.current_process().name == GUARD_PROBE:
+        raise SystemExit(UNGUARDED)
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,8 @@ class Placement:
             raise InputError(f"a device is a CUDA card, which the {backend} back end does not use")
         if sum(choice is not None for choice in (device, scheduler, workers)) > 1:
             raise InputError("give only one of device, scheduler and workers")
+        if workers is not None or device == "all":
+            _leave_if_probing()
         return cls(
             backend if device is None else "cuda",
             None if threads is None else integer(threads, "threads", 1, MAX_THREADS),

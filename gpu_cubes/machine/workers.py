@@ -1,10 +1,6 @@
 """Reaching the workers of a Dask cluster, whether it is ours or the caller's."""
 
-import logging
-import os
-import signal
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -12,23 +8,12 @@ from functools import cache
 from typing import Any
 
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
-from gpu_cubes.machine.control import POLL_SECONDS, Control, StoppedError
-from gpu_cubes.machine.hardware import usable_threads
+from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement, card_count
 from gpu_cubes.text.numerals import shown
 
 CONNECT_SECONDS = 4
-_LOST = "the connection to the Dask scheduler was lost"
-_QUIET_DASK = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "1s",
-    "distributed.admin.system-monitor.interval": "10s",
-    "distributed.worker.memory.monitor-interval": "10s",
-    "distributed.scheduler.active-memory-manager.start": False,
-}
-"""A local cluster shares its cores with the work, and these monitors would wake up to 100 times a second."""
-
-log = logging.getLogger("gpu_cubes")
+LOST = "the connection to the Dask scheduler was lost"
 
 
 def _distributed() -> Any:
@@ -39,41 +24,6 @@ def _distributed() -> Any:
             "a cluster needs Dask: pip install distributed (the extra `cluster`)"
         ) from None
     return distributed
-
-
-async def _dismiss_workers(cluster: Any) -> None:
-    """Our workers hold nothing of value, and Dask would wait seconds for their tasks to end."""
-    for nanny in cluster.workers.values():
-        nanny.close_gracefully()  # so that it starts no replacement
-        if nanny.pid:
-            with suppress(OSError):
-                os.kill(nanny.pid, signal.SIGTERM)
-
-
-def _start_local_cluster(placement: Placement, stack: ExitStack) -> Any:
-    count = card_count() if placement.all_devices else placement.workers or 1
-    distributed = _distributed()
-    if hasattr(signal, "pthread_sigmask"):
-        from multiprocessing import resource_tracker
-
-        # Workers inherit this thread's mask, so Ctrl-C reaches only the client, which stops them.
-        resource_tracker.ensure_running()
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    import dask
-
-    with dask.config.set(_QUIET_DASK):
-        cluster = distributed.LocalCluster(
-            n_workers=count,
-            threads_per_worker=placement.threads or max(1, usable_threads() // count),
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=None,
-            silence_logs=logging.CRITICAL,
-        )
-    stack.enter_context(cluster)
-    stack.callback(cluster.sync, _dismiss_workers, cluster)
-    return stack.enter_context(distributed.Client(cluster, set_as_default=False))
 
 
 def _reach_scheduler(address: Any, stack: ExitStack) -> Any:
@@ -99,7 +49,7 @@ def remote_errors() -> Iterator[None]:
     except GpuCubesError:
         raise
     except CancelledError as error:
-        raise BackendUnavailableError(_LOST) from error
+        raise BackendUnavailableError(LOST) from error
     except Exception as error:
         cause = error.__cause__ or error
         raise BackendUnavailableError(
@@ -108,39 +58,17 @@ def remote_errors() -> Iterator[None]:
         ) from error
 
 
-def worker_threads(client: Any) -> dict[str, int]:
-    """The threads of each worker that is connected now."""
-    if client.status == "running":
-        with suppress(OSError, RuntimeError):
-            return client.nthreads()
-    raise BackendUnavailableError(_LOST)
-
-
-def on_each_worker(client: Any, function: Callable[..., Any], *arguments: Any) -> list[Any]:
-    tasks = [
-        client.submit(function, *arguments, pure=False, workers=[worker], allow_other_workers=True)
-        for worker in worker_threads(client)
-    ]
-    return client.gather(tasks)
-
-
 @contextmanager
 def connect(placement: Placement, control: Control) -> Iterator[Any]:
-    """A Dask client with at least one worker. A caller's own client is left open."""
+    """A Dask client, which may have no worker yet. A caller's own client is left open."""
+    _distributed()
     with ExitStack() as stack:
         if placement.scheduler is None:
-            client = control.set_up(lambda: _start_local_cluster(placement, stack))
+            from gpu_cubes.machine.local_cluster import start_local_cluster
+
+            yield control.set_up(lambda: start_local_cluster(placement, stack))
         else:
-            client = control.set_up(lambda: _reach_scheduler(placement.scheduler, stack))
-        if not worker_threads(client):
-            log.info("Waiting for the scheduler's first worker.")
-            while not worker_threads(client):
-                if control.halt == "interrupted":
-                    raise StoppedError
-                if control.halt:
-                    raise BackendUnavailableError("no worker joined the Dask scheduler within the time limit")
-                time.sleep(POLL_SECONDS)
-        yield client
+            yield control.set_up(lambda: _reach_scheduler(placement.scheduler, stack))
 
 
 def _device(placement: Placement, name: Any) -> int | None:

@@ -59,7 +59,7 @@ NAMES = {
     "inputs.timings.table": _moved("old_names.analysis", "read_table"),
     "machine.placement": _moved("chains.backends.selection", "KNOWN_ANSWER local_backend"),
     "machine.sitting": _moved("old_names.chains", "throughput"),
-    "machine.workers": _moved("old_names.pieces", "Workers open_workers"),
+    "machine.workers": _moved("old_names.pieces", "Workers on_each_worker open_workers worker_threads"),
     "report.output": {"check": "report.output:check_study_folder"},
     "report.sources": _moved("old_names.analysis", "from_run"),
     "report.throughput": _moved("report.drawing", "IMAGE_FORMATS"),

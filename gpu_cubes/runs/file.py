@@ -16,6 +16,7 @@ from urllib.parse import quote
 
 from gpu_cubes.errors import InputError, RunFileError
 from gpu_cubes.machine.sitting import Sitting
+from gpu_cubes.runs.locks import lacks_locks, no_locks_error
 from gpu_cubes.runs.schema import APPLICATION_ID, FORMAT_VERSION, is_packed
 
 StrPath = str | os.PathLike[str]
@@ -50,6 +51,8 @@ def explained(path: Path, doing: str = "read") -> Iterator[None]:
             sqlite3.SQLITE_READONLY: "it or its folder is read-only",
             sqlite3.SQLITE_CANTOPEN: "it or its folder cannot be opened",
         }.get(code, str(error))
+        if code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY) and lacks_locks(path):
+            raise no_locks_error(path) from error
         kept = (
             "; what it held is intact, and the same command carries on from there" if doing == "write" else ""
         )
@@ -75,6 +78,7 @@ def sqlite_address(path: PurePath) -> str:
 
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
+    """`mode` is SQLite's, and may be followed by more of its options, as in `ro&nolock=1`."""
     address = f"{sqlite_address(path.resolve())}?mode={mode}"
     return sqlite3.connect(address, uri=True, timeout=PATIENCE_SECONDS, isolation_level=None)
 
@@ -109,14 +113,29 @@ class RunFile(ExitStack):
     def _pragma(self, name: str) -> int:
         return self.database.execute(f"PRAGMA {name}").fetchone()[0]
 
+    def _is_unlockable(self) -> bool:
+        """SQLite takes a missing lock for a busy one, and would wait for it."""
+        try:
+            self.database.execute("PRAGMA busy_timeout = 0")
+            self._pragma("application_id")
+        except sqlite3.OperationalError:
+            return lacks_locks(self.path)
+        finally:
+            self.database.execute(f"PRAGMA busy_timeout = {round(PATIENCE_SECONDS * 1000)}")
+        return False
+
     def _identify(self) -> None:
+        # Where there are no locks, no writer starts, so a reader needs none.
+        if options := "&nolock=1" * self._is_unlockable():
+            self.database.close()
+            self.database = connect(self.path, f"ro{options}")
         try:
             self._pragma("application_id")
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
                 raise
             self.database.close()  # a writer died in mid-checkpoint, and undoing that needs write access
-            self.database = connect(self.path, "rw")
+            self.database = connect(self.path, f"rw{options}")
         with self.frozen():
             application, version = self._pragma("application_id"), self._pragma("user_version")
             size, expected = self.path.stat().st_size, self._pragma("page_count") * self._pragma("page_size")

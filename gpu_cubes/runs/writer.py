@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import sqlite3
+import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from gpu_cubes.machine.sitting import Sitting
 from gpu_cubes.runs import schema
 from gpu_cubes.runs.file import PATIENCE_SECONDS, Header, RunFile, StrPath, checked_path, connect, explained
 from gpu_cubes.runs.kinds import Schema, kind_of, load
+from gpu_cubes.runs.locks import UNSUPPORTED, lacks_locks, no_locks_error
+from gpu_cubes.text.wording import command
 
 BRIEF_WAIT_SECONDS = 0.05
 """How long a routine checkpoint waits for readers before leaving it to the next one."""
@@ -23,6 +26,14 @@ def _flattened(settings: dict[str, Any]) -> dict[str, Any]:
     for name, value in settings.items():
         flat |= _flattened(value) if isinstance(value, dict) else {name: value}
     return flat
+
+
+def _identity_of(path: Path) -> int | None:
+    """What tells this file from another of the same name."""
+    try:
+        return path.stat().st_ino
+    except OSError:
+        return None
 
 
 class RunWriter(contextlib.ExitStack):
@@ -37,8 +48,11 @@ class RunWriter(contextlib.ExitStack):
         self.is_packed = False
         self._database: sqlite3.Connection | None = None
         self._sitting: int | None = None
+        self._loss: RunFileError | None = None
         with contextlib.ExitStack() as cleanup:
             self._lock(cleanup)
+            self._target = self.path.resolve()  # the program may change its folder
+            self._identity = _identity_of(self._target)
             if self.path.exists() and not (found := cleanup.enter_context(RunFile(self.path))).is_blank:
                 self.earlier, self.header = found, found.header()
                 self.is_packed = found.is_packed
@@ -54,12 +68,18 @@ class RunWriter(contextlib.ExitStack):
             raise RunFileError(f"cannot write {self.path}: the folder {self.path.parent} does not exist")
         if target.exists() and not os.access(target, os.W_OK):
             raise RunFileError(f"cannot write {self.path}: it is read-only")
+        if lacks_locks(target):
+            raise no_locks_error(self.path)
         marker = Path(f"{target}-lock")
         try:
             cleanup.enter_context(FileLock(marker, timeout=0))  # the system releases it if we die
         except Timeout:
             raise RunFileError(f"another gpu-cubes is writing {self.path}; wait for it, or stop it") from None
-        except OSError as error:
+        except (OSError, NotImplementedError) as error:
+            if not isinstance(error, OSError) or error.errno in UNSUPPORTED:
+                with contextlib.suppress(OSError):
+                    marker.unlink()
+                raise no_locks_error(self.path) from error
             raise RunFileError(f"cannot write {self.path}: {error.strerror or error}") from error
 
         @cleanup.callback
@@ -93,8 +113,10 @@ class RunWriter(contextlib.ExitStack):
     @contextlib.contextmanager
     def _transaction(self, wait: float) -> Iterator[sqlite3.Connection]:
         if self._database is None:
-            self._database = connect(self.path, "rwc")
-            self.callback(self._database.close)
+            if self._identity != _identity_of(self._target):
+                raise RunFileError(f"{self.path} was deleted or replaced as this run began; run it again")
+            self._database = self._connected(self._target)
+            self._identity = _identity_of(self._target)
         database = self._database
         database.execute(f"PRAGMA busy_timeout = {round(wait * 1000)}")
         database.execute("BEGIN EXCLUSIVE")
@@ -104,6 +126,23 @@ class RunWriter(contextlib.ExitStack):
         finally:
             if database.in_transaction:
                 database.execute("ROLLBACK")
+
+    def _connected(self, path: Path) -> sqlite3.Connection:
+        return self.enter_context(contextlib.closing(connect(path, "rwc")))
+
+    def _rescue(self) -> RunFileError:
+        """The open file outlives its name, so what it holds can be copied to a new one."""
+        fate = "replaced by another file" if self._target.exists() else "deleted or moved"
+        for folder in (self._target.parent, Path(tempfile.gettempdir())):
+            with contextlib.suppress(OSError, sqlite3.Error):
+                handle, name = tempfile.mkstemp(self._target.suffix, f"{self._target.stem}-rescued-", folder)
+                os.close(handle)
+                assert self._database
+                self._database.backup(rescued := self._connected(Path(name)))
+                self._database = rescued
+                remedy = f"nothing is lost: carry on with `{command('resume', name)}`"
+                return RunFileError(f"{self.path} was {fate} during the run, but {remedy}")
+        raise RunFileError(f"{self.path} was {fate} during the run, and what it held could not be read back")
 
     def begin(self, kind: str, settings: dict[str, Any], sitting: Sitting) -> None:
         """Create the run, or store its grown settings, and open a sitting. Call `require` first."""
@@ -133,6 +172,10 @@ class RunWriter(contextlib.ExitStack):
 
         Returns False, having changed nothing, if a reader is in the way. The last checkpoint waits instead.
         """
+        if not self._loss and self._identity != _identity_of(self._target):
+            self._loss = self._rescue()
+        if self._loss and not last:  # the last checkpoint, which follows, stores these records
+            raise self._loss
         with explained(self.path, "write"):
             try:
                 with self._transaction(PATIENCE_SECONDS if last else BRIEF_WAIT_SECONDS) as database:
@@ -144,6 +187,8 @@ class RunWriter(contextlib.ExitStack):
                 if last or error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
                     raise
                 return False
+        if self._loss:
+            raise self._loss
         return True
 
     def _update_sitting(self, database: sqlite3.Connection, seconds: float, evaluations: int) -> None:
@@ -152,4 +197,6 @@ class RunWriter(contextlib.ExitStack):
                     WHERE sitting = ? AND sitting = (SELECT max(sitting) FROM sittings)"""
         throughput = evaluations / seconds if seconds else None
         if database.execute(update, (float(seconds), evaluations, throughput, self._sitting)).rowcount != 1:
-            raise RunFileError(f"another gpu-cubes has taken over {self.path}, so this one stopped")
+            raise RunFileError(
+                f"another gpu-cubes has taken over {self.path}, or it was overwritten, so this one stopped"
+            )

@@ -11,8 +11,8 @@ from gpu_cubes.exhaustive.divisors import known as divisors
 from gpu_cubes.exhaustive.divisors.cuda import CardScan
 from gpu_cubes.exhaustive.lattice.cuda import CardSearch
 from gpu_cubes.exhaustive.lattice.known import RECORDS
-from tests.cuda.double import Machine
 from tests.cuda.jobs import CORNER, PROBLEMS, job_of
+from tests.cuda.stand_in.machine import Machine
 
 CASES = [
     (RSA(restart_after=3), PROBLEMS[1], 150, "broad"),

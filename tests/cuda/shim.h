@@ -6,7 +6,7 @@
 #define __forceinline__ inline
 #define __noinline__
 #define __shared__ static  // blocks run one after another
-#define __launch_bounds__(threads, blocks)  // the double enforces these, from the PTX
+#define __launch_bounds__(threads, blocks)  // the stand-in enforces these, from the cubin
 
 namespace shim {
 struct Index {

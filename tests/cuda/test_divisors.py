@@ -51,15 +51,13 @@ def test_the_records(card):
     assert all(case.passes() for case in divisors(Place("cuda", 0)))
 
 
-def roots_on(card, k, low, high, monkeypatch):
+def roots_on(card, k, low, high):
     """What the kernel left in its buffer, which only a test reads."""
-    buffers, struct = [], cuda.struct
-    with monkeypatch.context() as patch:
-        patch.setattr(cuda, "struct", lambda *fields: buffers.append(fields) or struct(*fields))
-        on_card = cuda.CardScan(card)
-        assert card.call(lambda: on_card._launch(k, Piece((low, high), (0, 5 * high)))) is not None
-    *_, roots, _, counts, _, _ = next(fields for fields in buffers if len(fields) == 11)
-    rows = card.call(lambda: roots[: int(counts.get()[cuda.ROOTS])].get())
+    on_card = cuda.CardScan(card)
+    on_card.launcher.rate = 1e15
+    on_card.scan(k, Piece((low, high), (0, 5 * high)))
+    assert on_card.launcher.launches == 1
+    rows = card.call(lambda: on_card._buffers.roots[: int(on_card.launcher.counts.get()[cuda.ROOTS])].get())
     return sorted((low + position, z) for position, z in rows.tolist())
 
 
@@ -68,7 +66,7 @@ def roots_on_cpu(k, low, high):
     return sorted((d, each) for d, z, period in rows for each in range(z % period, d, period))
 
 
-def test_large_k_and_large_d_have_the_cpus_roots(card, monkeypatch):
+def test_large_k_and_large_d_have_the_cpus_roots(card):
     smooth = st.lists(st.sampled_from([2, 3, 7, 13, 67, 71, 73, 9973]), max_size=3).map(math.prod)
 
     @settings(ON_ONE_CARD, max_examples=30)
@@ -77,16 +75,16 @@ def test_large_k_and_large_d_have_the_cpus_roots(card, monkeypatch):
         k, step = k - k % factor or 2, one * other
         d = max(1, int(share * 10**digits) // step) * step
         if abs(k) <= 10**12 and 300 < d <= 10**14:
-            assert roots_on(card, k, d - 200, d + 200, monkeypatch) == roots_on_cpu(k, d - 200, d + 200)
+            assert roots_on(card, k, d - 200, d + 200) == roots_on_cpu(k, d - 200, d + 200)
 
     agree()
 
 
-def test_the_largest_d_and_the_one_with_most_sieved_primes(card, monkeypatch):
+def test_the_largest_d_and_the_one_with_most_sieved_primes(card):
     sieved = [p for p in primes_up_to(200).tolist() if p > LARGEST_TRIED]
     assert math.prod(sieved[:MOST_NOTES]) <= MAX_D < math.prod(sieved[: MOST_NOTES + 1])
     for low, high in [(MAX_D - 1000, MAX_D), (math.prod(sieved[:MOST_NOTES]),) * 2]:
-        assert roots_on(card, -8, low, high, monkeypatch) == roots_on_cpu(-8, low, high) != []
+        assert roots_on(card, -8, low, high) == roots_on_cpu(-8, low, high) != []
 
 
 def test_planted_solutions_with_large_k(card):

@@ -1,11 +1,14 @@
 """The card has its next slice before the host turns to the last one, and local workers get a card each."""
 
+import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import gpu_cubes
 from gpu_cubes.chains import batch
 from gpu_cubes.chains.algorithms import SA
 from gpu_cubes.chains.backends.cuda.backend import BareCard
@@ -13,9 +16,11 @@ from gpu_cubes.chains.backends.reference import ReferenceBackend
 from gpu_cubes.chains.journal import MemoryJournal
 from gpu_cubes.chains.tally import Tally
 from gpu_cubes.cuda.card import open_card
+from gpu_cubes.machine import workers
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement
 from tests.cuda.jobs import easy_job
+from tests.support import columns
 
 
 def test_the_next_slice_is_launched_before_the_last_ones_rows_are_checked(machine, monkeypatch):
@@ -51,24 +56,25 @@ def test_the_next_slice_is_launched_before_the_last_ones_rows_are_checked(machin
 )
 def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, cards, devices):
     pytest.importorskip("distributed")
-    from gpu_cubes.chains.backends import cluster, remote
-    from gpu_cubes.machine import workers
-
     machine.architectures = machine.architectures[:cards]
-    chosen, names = [], iter(range(len(devices)))
-    worker = SimpleNamespace(state=SimpleNamespace(nthreads=1))
-
-    def submit(task, *arguments, **_):
-        worker.name = next(names)
-        return task(*arguments)
-
-    monkeypatch.setattr("distributed.get_worker", lambda: worker)
-    for module, cached in ((workers, "_placement_of"), (remote, "_cached_backend")):
-        monkeypatch.setattr(module, cached, getattr(module, cached).__wrapped__)
-    monkeypatch.setattr(
-        remote, "local_backend", lambda where: chosen.append(where.device) or ReferenceBackend()
-    )
-    threads = dict.fromkeys(map(str, range(len(devices))), 1)
-    client = SimpleNamespace(status="running", nthreads=lambda: threads, submit=submit, gather=list)
-    cluster.ClusterBackend(client, Placement.from_options(**options), Control())
+    monkeypatch.setattr(workers, "_placement_of", workers._placement_of.__wrapped__)
+    chosen = []
+    for name in range(len(devices)):
+        worker = SimpleNamespace(name=name, state=SimpleNamespace(nthreads=1))
+        monkeypatch.setattr("distributed.get_worker", lambda worker=worker: worker)
+        chosen.append(workers.own_placement(Placement.from_options(**options)).device)
     assert chosen == devices
+
+
+def test_all_cards_give_the_cpus_results(machine, monkeypatch):
+    dask = pytest.importorskip("dask")
+    monkeypatch.chdir(Path(__file__).parents[2])
+    batch = {"range": 100, "seed": 3, "max_evaluations": 3000}
+    with dask.config.set({"distributed.worker.preload": ["tests.cuda.stand_in.preload"]}):
+        result = gpu_cubes.trials(2, 3000, device="all", **batch)
+        solved = gpu_cubes.solve(57, 10**6, device="all")
+        surveyed = gpu_cubes.survey((1, 99), 10**6, device="all")
+    assert sorted(re.findall(r"1 × cuda: Stand-in, (sm_\d+)", result.hardware)) == ["sm_75", "sm_89"]
+    assert_array_equal(columns(result.run), columns(gpu_cubes.trials(2, 3000, backend="cpu", **batch).run))
+    assert solved.solutions == gpu_cubes.solve(57, 10**6, backend="cpu").solutions
+    assert surveyed.solutions == gpu_cubes.survey((1, 99), 10**6, backend="cpu").solutions

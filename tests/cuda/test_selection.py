@@ -10,6 +10,7 @@ import threading
 import tomllib
 from contextlib import closing
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -25,7 +26,6 @@ from gpu_cubes.cuda import card as card_module, installation
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
 from gpu_cubes.machine.control import Control
 from gpu_cubes.machine.placement import Placement, card_count
-from tests.cuda.double import CompileException, CUDADriverError, CUDARuntimeError, Machine
 from tests.cuda.jobs import easy_job
 from tests.cuda.toolchain import require_tools
 
@@ -33,11 +33,17 @@ ROOT = Path(__file__).parents[2]
 SEARCH = ["search", "2", "--range", "100", "--seed", "1", "--chains", "9"]
 
 
-def raising(error):
+def raising(error, *arguments):
+    """It may be CuPy's, named with its argument, as CuPy is not to be imported before the tests begin."""
+
     def call(*_, **__):
-        raise error
+        raise resolve_name(f"cupy.cuda.{error}")(*arguments) if isinstance(error, str) else error
 
     return call
+
+
+def broken_module(code, options):
+    return resolve_name("cupy._core.raw.RawModule")(code=f"#error a b\n{code}", options=options)
 
 
 BREAKAGES = {
@@ -53,35 +59,39 @@ BREAKAGES = {
     "an NVRTC left by CUDA 13": (
         "cupy.cuda.driver.get_build_version",
         lambda: 12090,
-        "for CUDA 12, but it found NVRTC 13.0; run pip uninstall nvidia-cuda-nvrtc nvidia-cuda-runtime, then",
+        "; run pip uninstall nvidia-cuda-nvrtc nvidia-cuda-runtime, then pip install --upgrade cupy-cuda12x",
     ),
     "an NVRTC left by CUDA 12": (
         "cupy.cuda.nvrtc.getVersion",
         lambda: (12, 9),
         "for CUDA 13, but it found NVRTC 12.9; run pip uninstall nvidia-cuda-nvrtc-cu12 ",
     ),
-    "no device": ("cupy.cuda.runtime.getDeviceCount", raising(CUDARuntimeError(100)), "CUDA_VISIBLE_DEVICES"),
+    "no device": ("runtime.getDeviceCount", raising("runtime.CUDARuntimeError", 100), "CUDA_VISIBLE_DEVICES"),
     "an empty list": ("architectures", [], "no CUDA card"),
-    "a strange status": ("cupy.cuda.runtime.getDeviceCount", raising(CUDARuntimeError(999)), "(status 999)"),
+    "a strange status": (
+        "runtime.getDeviceCount",
+        raising("runtime.CUDARuntimeError", 999),
+        "(cudaErrorUnknown",
+    ),
     "no NVRTC": ("cupy.cuda.nvrtc.getVersion", raising(RuntimeError()), "NVRTC, the CUDA compiler library"),
     "an old card": ("architectures", [61], "(sm_61), which is too old; run pip uninstall cupy-cuda13x"),
     "a new card": ("architectures", [130], "(sm_130), which is too new"),
     "no headers": ("cupy.RawModule", raising(RuntimeError("No CUDA headers.")), "(No CUDA headers); run pip"),
-    "a compiler error": ("cupy.RawModule", raising(CompileException("a\nb")), "do not compile (a b)"),
+    "a compiler error": ("cupy.RawModule", broken_module, "do not compile (/"),
     "no cache": ("cupy.RawModule", raising(PermissionError("read-only")), "CUPY_CACHE_IN_MEMORY=1"),
-    "no room for code": ("cupy.RawModule", raising(CUDADriverError(2)), "out of memory"),
+    "no room for code": ("runtime.moduleLoadData", raising("runtime.CUDARuntimeError", 2), "out of memory"),
     "no room for lanes": ("free_bytes", 10, "out of memory"),
 }
 
 
 @pytest.mark.parametrize("breakage", BREAKAGES)
-def test_cuda_gives_cause_and_remedy_where_auto_falls_back(machine, breakage, capsys, caplog):
+def test_cuda_gives_cause_and_remedy_where_auto_falls_back(machine, breakage, capsys, caplog, monkeypatch):
     path, value, message = BREAKAGES[breakage]
     *owners, name = path.split(".")
     owner = machine
     for each in owners:
         owner = getattr(owner, each)
-    setattr(owner, name, value)
+    monkeypatch.setattr(owner, name, value)
 
     assert run([*SEARCH, "--backend", "cuda"]) == 2
     out, err = capsys.readouterr()
@@ -96,22 +106,22 @@ def test_cuda_gives_cause_and_remedy_where_auto_falls_back(machine, breakage, ca
 @pytest.mark.parametrize(
     ("error", "remedy"), [(ImportError("no library"), "pip install"), (PermissionError(), "CUPY_CACHE_DIR")]
 )
-def test_a_cupy_that_does_not_import(error, remedy, monkeypatch):
-    with Machine().installed(), monkeypatch.context() as patch:
+def test_a_cupy_that_does_not_import(machine, error, remedy, monkeypatch):
+    with monkeypatch.context() as patch:
         patch.setattr(installation, "import_module", raising(error))
         with pytest.raises(BackendUnavailableError, match=f"does not import.*{remedy}"):
             card_count()
 
 
 def test_auto_survives_an_error_that_nobody_foresaw(machine, caplog):
-    machine.cupy.cuda.Device = raising(KeyError("odd"))
+    machine.runtime.setDevice = raising(KeyError("odd"))
     assert local_backend(Placement()).name == "cpu"
     assert caplog.messages == ["Using the CPU: CUDA failed ('odd')."]
 
 
 def test_auto_takes_a_card_that_passes_in_silence(machine, caplog):
     backend = local_backend(Placement())
-    assert (backend.name, backend.hardware) == ("cuda", "Test double, sm_89, 1 SMs, 1 GiB")
+    assert (backend.name, backend.hardware) == ("cuda", "Stand-in, sm_89, 1 SMs, 1 GiB")
     assert caplog.messages == []
 
 
@@ -148,15 +158,23 @@ def test_a_kernel_that_faults_is_a_failure_where_auto_falls_back(machine, status
     assert message in caplog.text
 
 
-def test_no_traceback_follows_a_fault_in_mid_run():
+@pytest.mark.parametrize(
+    ("words", "launch"),
+    [
+        ("trials 2 -a rsa --range 100 --trials 2000", 12),
+        ("compare 2:3 -a rsa --range 100 --trials 2000 --out {}", 60),
+        ("solve 57 --bound 1e6", 30),
+    ],
+)
+def test_no_traceback_follows_a_fault_in_mid_run(words, launch, tmp_path):
     require_tools()
-    script = """
+    script = f"""
 import sys
 from gpu_cubes.cli import run
-from tests.cuda.double import Machine
+from tests.cuda.stand_in.machine import Machine
 with Machine().installed() as machine:
-    machine.fails_with = lambda blocks, threads: 700 if blocks == 8 else None
-    sys.exit(run(["trials", "2", "-a", "rsa", "--range", "100", "--trials", "2000", "--backend", "cuda"]))
+    machine.fails_with = lambda blocks, threads: 700 if len(machine.launches) >= {launch} else None
+    sys.exit(run({words.format(tmp_path / "grid").split()} + ["--backend", "cuda"]))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 3
@@ -183,7 +201,7 @@ def test_device_picks_the_card(machine, capsys):
     assert run([*SEARCH, "--device", "1"]) == 0
     assert {device for device, _, _ in machine.launches} == {1}
     assert run([*SEARCH, "--device", "2"]) == 2
-    assert "there is no card 2; --device can be 0 (Test double), 1 (Test double)" in capsys.readouterr().err
+    assert "there is no card 2; --device can be 0 (Stand-in), 1 (Stand-in)" in capsys.readouterr().err
 
 
 def test_a_slow_compilation_is_announced_once(machine, caplog, monkeypatch):

@@ -1,4 +1,4 @@
-"""The shim and the double find the faults that they are there to find, and the sanitizers find none."""
+"""The shim and the stand-in find the faults that they are there to find, and the sanitizers find none."""
 
 import os
 import subprocess
@@ -55,7 +55,7 @@ def test_a_write_past_the_results_is_noticed(machine):
 
 def test_an_argument_of_the_wrong_width_is_noticed(machine, monkeypatch):
     monkeypatch.setattr(pool, "rules_arguments", lambda algorithm: (np.zeros(1, np.int64),))
-    with pytest.raises(AssertionError, match="PTX"):
+    with pytest.raises(AssertionError, match="cubin"):
         GOLDEN["sa-R5"].passes_on(BareCard(open_card(0)))
 
 

@@ -17,11 +17,13 @@ from bench.cuda_cost import find_nvdisasm
 
 HERE = Path(__file__).parent
 SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
+REAL_CARDS = pytest.StashKey[bool]()
+"""Whether this run of the tests leaves CuPy to reach whatever cards there are."""
 ENTRY = '\nextern "C" void shim_kernel(void** arguments) { shim::call(advance, arguments); }\n'
 
 
 @cache
-def _lack():
+def missing_tool():
     if sys.platform != "linux" or not shutil.which("g++"):
         return "g++ on Linux"
     try:
@@ -34,19 +36,19 @@ def _lack():
 
 
 def require_tools():
-    if lack := _lack():
+    if lack := missing_tool():
         (pytest.fail if os.environ.get("REQUIRE_CUDA_CHECKS") else pytest.skip)(f"needs {lack}")
 
 
 @cache
-def _folder():
+def scratch_folder():
     folder = Path(tempfile.mkdtemp(prefix="gpu-cubes-shim-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
 
 
-def _gxx(source, *options):
-    output = _folder() / hashlib.sha256(repr((source, options)).encode()).hexdigest()
+def compiled(source, *options):
+    output = scratch_folder() / hashlib.sha256(repr((source, options)).encode()).hexdigest()
     common = ["-std=c++17", "-O0", "-fPIC", "-fcf-protection=none", "-ffp-contract=off", "-Wall", "-Werror"]
     command = ["g++", *common, "-Wno-unknown-pragmas", *options, "-x", "c++", "-", "-o", output]
     # A sanitized test runs with libasan preloaded, which the compiler is better off without.
@@ -59,7 +61,7 @@ def _gxx(source, *options):
 
 @cache
 def _scheduler(extra):
-    return _gxx((HERE / "shim.cpp").read_text(), "-c", "-O1", *extra)
+    return compiled((HERE / "shim.cpp").read_text(), "-c", "-O1", *extra)
 
 
 @cache
@@ -73,7 +75,7 @@ def host_kernel(source, architecture, extra=()):
         "-Wl,-Bsymbolic",
         "-pipe",
     )
-    launch = ctypes.CDLL(_gxx(source + ENTRY, *options, *extra, _scheduler(extra))).shim_launch
+    launch = ctypes.CDLL(compiled(source + ENTRY, *options, *extra, _scheduler(extra))).shim_launch
     launch.argtypes = [ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_uint]
     launch.restype = ctypes.c_char_p
     return launch

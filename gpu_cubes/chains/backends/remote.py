@@ -3,7 +3,6 @@
 import threading
 from contextlib import closing
 from dataclasses import replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from gpu_cubes.machine.workers import own_placement
 
 WARMING_SLICES = 4
 
+_backends: dict[Placement, Backend] = {}
 _turns: dict[str, threading.Lock] = {}
 """By worker. A task takes the whole back end, so the next one waits even where Dask has a thread for it."""
 
@@ -52,26 +52,25 @@ class Report(NamedTuple):
     capacity: int
 
 
-@cache
-def _cached_backend(placement: Placement) -> Backend:
-    return local_backend(placement)
-
-
-def _backend(placement: Placement) -> Backend:
-    return _cached_backend(own_placement(placement))
+def _backend(placement: Placement, *, afresh: bool = False) -> Backend:
+    own = own_placement(placement)
+    if afresh or own not in _backends:
+        _backends[own] = local_backend(own)
+    return _backends[own]
 
 
 def require_rules(version: int) -> None:
     if version != rules.RULES_VERSION:
         raise BackendUnavailableError(
-            f"worker {get_worker().address} has rules version {rules.RULES_VERSION}, not {version}; "
-            "install the same gpu-cubes everywhere"
+            f"it has rules version {rules.RULES_VERSION}, not {version}; install the same one everywhere"
         )
 
 
 def describe(placement: Placement, version: int) -> str:
+    """Each run chooses the back end again, so that it hears why a card is not used."""
     require_rules(version)
-    backend = _backend(placement)
+    with _turn():
+        backend = _backend(placement, afresh=True)
     return f"{backend.name}: {backend.hardware}"
 
 

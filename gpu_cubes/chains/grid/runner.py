@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from functools import partial
 from queue import Empty, SimpleQueue
 
@@ -79,7 +79,8 @@ class Batches:
             for folder in {batch.path.parent for batch in left}:
                 folder.mkdir(parents=True, exist_ok=True)
             self._control.start_clock()
-            self._supervise(SharedBackend(backend, len(left)), list(left), watcher)
+            with closing(SharedBackend(backend, len(left))) as shared:
+                self._supervise(shared, list(left), watcher)
         if self.left:
             raise StoppedError
 

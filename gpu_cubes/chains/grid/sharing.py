@@ -8,6 +8,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -18,6 +19,7 @@ from gpu_cubes.chains.backends.selection import cpu_backend
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import Lanes, Slice
 from gpu_cubes.chains.results import EVALUATIONS
+from gpu_cubes.errors import GpuCubesError
 from gpu_cubes.machine.control import Control, Progress
 
 T = TypeVar("T")
@@ -36,15 +38,11 @@ def count_slots(backend: Backend) -> int:
 
 
 def _own_stream(backend: Backend) -> Backend:
-    """The same card through a new thread and stream, so that its kernels run beside the others'."""
     from gpu_cubes.chains.backends.cuda.backend import CudaBackend
     from gpu_cubes.chains.backends.cuda.handover import Handover
-    from gpu_cubes.cuda.card import Card
 
     assert isinstance(backend, CudaBackend)
-    card = Card(backend.card.info)
-    card.call(lambda: card.cupy.cuda.Stream(non_blocking=True).use())
-    return CudaBackend(card, Handover(partial(cpu_backend, 1), 1))
+    return CudaBackend(backend.card.on_own_stream(), Handover(partial(cpu_backend, 1), 1))
 
 
 class SharedBackend:
@@ -70,6 +68,12 @@ class SharedBackend:
             now = time.perf_counter()
             self._since, self._earned = now, self._share_at(now)
             self._taken.remove(slot)
+
+    def close(self) -> None:
+        """The streams end here, and CuPy's pool would keep their memory for ever."""
+        if card := getattr(self.backend, "card", None):
+            with suppress(GpuCubesError):  # a failed card fails this too
+                card.call(card.release_memory)
 
     def threads_of(self, slot: "Slot") -> int:
         with self._lock:

@@ -110,7 +110,11 @@ class Costs:
 
     def card_instructions(self, d: int, z: tuple[int, int]) -> float:
         """For a typical d of this size."""
-        cuts = (z[1] - z[0]) / (d * _BASE_WHEEL * _MASK_STEPS) + 1
+        return self.card_effort((z[1] - z[0]) / d)
+
+    def card_effort(self, span: float) -> float:
+        """The instructions for a typical d, whose roots are each tried over so many multiples of it."""
+        cuts = span / (_BASE_WHEEL * _MASK_STEPS) + 1
         return CARD_D_INSTRUCTIONS + self._roots * float(self._progressions) * cuts * _CARD_CUT_INSTRUCTIONS
 
     def of_window(self, d: tuple[int, int], z: tuple[int, int]) -> float:

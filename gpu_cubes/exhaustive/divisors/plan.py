@@ -84,9 +84,11 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
     def is_finished(self, frontier: Frontier) -> bool:
         return frontier.stage[0] > self.region.bound
 
-    def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
+    def pieces(
+        self, frontier: Frontier, pace: float = 1.0, size: float = 1.0
+    ) -> Iterator[tuple[Piece, Frontier]]:
         while not self.is_finished(frontier):
-            piece, stage = self.piece_at(frontier, pace), frontier.stage
+            piece, stage = self.piece_at(frontier, pace, size), frontier.stage
             if piece.z[1] < stage[1]:
                 frontier = frontier._replace(z=piece.z[1] + 1)
             elif piece.d[1] < self._window(stage[1])[1]:
@@ -106,6 +108,9 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
             windows = costs.similar_windows(self._window(frontier.stage[1]))
             yield from (Piece(d, frontier.stage) for d in windows)
             frontier = self._stage_from(frontier.stage[1] + 1)
+
+    def suits_card(self, piece: Piece) -> bool:
+        return piece.suits_card
 
     def cost_of(self, piece: Piece) -> float:
         return self._costs.of_window(*piece)
@@ -143,10 +148,10 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
             z = max(z, top + 1)
         return Frontier((z, z), self._d[0], z)
 
-    def piece_at(self, frontier: Frontier, pace: float = 1.0) -> Piece:
+    def piece_at(self, frontier: Frontier, pace: float = 1.0, size: float = 1.0) -> Piece:
         stage, d, z = frontier
         # Each stretch of d first tries the primes up to √d. At d = 10^17 that takes a tenth of a second.
-        budget = PIECE_COST * max(1.0, math.sqrt(d) / 10**8)
+        budget = PIECE_COST * max(size, min(size, 1.0) * math.sqrt(d) / 10**8)
         budget *= pace if Piece((d, d), stage).suits_card else 1
         if z == stage[0] and stage[1] <= MOST_STEPS * d:
             width = min((_WIDEST - 1) * d, int(budget / self._costs.of_each(d, stage)))

@@ -10,11 +10,11 @@ _GOLDEN_STEP = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly, 
 
 
 class Sample:
-    """A piece that a card takes costs `pace` times less."""
+    """A piece that a card takes costs `pace` times less. `suits_card` keeps only those, or the rest."""
 
-    def __init__(self, plan: DivisorPlan, pace: float) -> None:
+    def __init__(self, plan: DivisorPlan, pace: float = 1.0, suits_card: bool | None = None) -> None:
         self._plan, self._pace = plan, pace
-        self._parts = list(plan.parts())
+        self._parts = [part for part in plan.parts() if suits_card in (None, part.suits_card)]
         self._ends = list(itertools.accumulate(map(self.cost_of, self._parts), initial=0.0))
         self.whole_cost = self._ends[-1]
 
@@ -24,6 +24,9 @@ class Sample:
         return Piece((d, d), (min(z, 8 * d),) * 2)
 
     def pieces(self) -> Iterator[Piece]:
+        return (self._plan.piece_at(place, self._pace) for place in self.places())
+
+    def places(self) -> Iterator[Frontier]:
         """Without end. The first lies in the middle."""
         for count in itertools.count():
             cost = self.whole_cost * ((0.5 + count * _GOLDEN_STEP) % 1)
@@ -31,7 +34,7 @@ class Sample:
             share = (cost - self._ends[index]) / (self._ends[index + 1] - self._ends[index])
             (low, high), stage = self._parts[index]
             d = min(high, low + int(share * (high - low + 1)))
-            yield self._plan.piece_at(Frontier(stage, d, stage[0]), self._pace)
+            yield Frontier(stage, d, stage[0])
 
     def cost_of(self, piece: Piece) -> float:
         return self._plan.cost_of(piece) / (self._pace if piece.suits_card else 1)

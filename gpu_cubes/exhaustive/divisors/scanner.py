@@ -82,6 +82,10 @@ class DivisorScanner:
         card = self._card(placement)
         return Device("cuda", card.hardware, card.pace) if card else Device("cpu")
 
+    def prepare(self, placement: Placement) -> None:
+        if not self.in_numpy:
+            prepare()
+
     def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
         needs_none = piece.suits_card if self._card(placement) else self._suits_numpy(piece)
         return None if needs_none else prepare

@@ -85,6 +85,12 @@ def rounded_up(ratio: Fraction | float, step: Fraction | float) -> Fraction:
     return Fraction(math.ceil(Fraction(ratio) * scale), scale)
 
 
+def occupied_ratios(cell: Cell) -> tuple[Fraction, Fraction]:
+    """The part of its slice that has tiles. Ratios end near 0.7937, and begin a little above 0."""
+    least, most = map(Fraction, extent(cell) if is_tiled(cell) else (0, 1))
+    return max(cell.slice[0], least), min(cell.slice[1], most)
+
+
 def stretches(cell: Cell, growth: float) -> Iterator[Cell]:
     """The cell, cut where the ratio has grown by this factor, so that one shape of tile suits each part."""
     low, high = cell.slice

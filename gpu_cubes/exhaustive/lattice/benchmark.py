@@ -1,5 +1,6 @@
 """How many tiles a second a back end gets through, with its restarts and its exact searches."""
 
+import math
 import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -42,16 +43,17 @@ def measure_tiles(placement: Placement, repeats: int, control: Control) -> TileR
     search, strip = tile_search(placement), next(strips(CELL))
     control.set_up(lambda: search(strip.part(0, 1), never_stop))
     threads = 1 if device.backend == "reference" else placement.threads or usable_threads()
-    size, rates = round(SECONDS * 1e9 / STEP_COST * device.pace), []
+    size, rates, done = math.ceil(SECONDS * 1e9 / STEP_COST * device.pace), list[float](), 0
     with ThreadPoolExecutor(threads) as pool:
-        for repeat in range(repeats):
-            parts = [
-                strip.part((repeat * threads + thread) * size % strip.tiles, size)
-                for thread in range(threads)
-            ]
+        while len(rates) < repeats:
+            parts = [strip.part((done + thread * size) % strip.tiles, size) for thread in range(threads)]
             began = time.perf_counter()
             list(pool.map(lambda part: search(part, lambda: bool(control.halt)), parts))
             if control.halt:
                 raise StoppedError
-            rates.append(sum(part.tiles for part in parts) / (time.perf_counter() - began))
+            seconds, done = time.perf_counter() - began, done + threads * size
+            if device.card and seconds < SECONDS:  # its speed is not known until it has been timed
+                size *= 2
+            else:
+                rates.append(sum(part.tiles for part in parts) / seconds)
     return TileRate(device.backend, tuple(rates))

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
+from gpu_cubes.cuda.launches import FILL, SLOTS, Launcher, Work
 from gpu_cubes.cuda.source import KernelSource, source_of
 from gpu_cubes.exhaustive.lattice.scan import on_cpu
 from gpu_cubes.exhaustive.lattice.strip_result import StripResult, triples_from_words
-from gpu_cubes.exhaustive.lattice.strips import STEP_COST, Strip
+from gpu_cubes.exhaustive.lattice.strips import STEP_COST, Strip, Tolerances
 from gpu_cubes.machine.control import never_stop
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
@@ -21,9 +21,10 @@ LEG_WORDS, TRIPLE_WORDS = 20, 6
 
 LONGEST_LEG = 32
 """Half the CPU's, which flags a sixteenth as many tiles. Searching those is float64 work, and dear here."""
-TILES_A_SECOND = 1e8
-"""A guess for one multiprocessor. It only sizes pieces and launches."""
-LAUNCH_SECONDS = 0.1
+FEWEST_TILES = BLOCKS_AT_ONCE * BLOCK * LONGEST_LEG
+"""Of a launch, for each multiprocessor: a leg for every thread."""
+SEARCH_EFFORT = 200
+"""Roughly how many tiles could be walked in the time that one is searched."""
 ROOM = 2**18
 """The most rows that a buffer has."""
 
@@ -34,52 +35,63 @@ SEARCH = KernelSource(source_of("lattice", "wide", "frame", "basis", "tiles"))
 
 class CardSearch:
     def __init__(self, card: Card) -> None:
-        self._card = card
-        self._kernels = card.kernel(WALK), card.kernel(SEARCH)
-        self._rate = TILES_A_SECOND * card.info.multiprocessors
-        self.hardware = str(card.info)
-        self.pace = self._rate * STEP_COST * 1e-9
-        """About how many CPU cores it is worth."""
+        self.card, self.hardware = card, str(card.info)
+        self.kernels = card.kernel(WALK), card.kernel(SEARCH)
+        card.call(self._allocate)
+
+    @property
+    def pace(self) -> float:
+        """About how many CPU cores it is worth, by its launches so far."""
+        return self.launcher.rate * STEP_COST * 1e-9
+
+    def _allocate(self) -> None:
+        card, empty = self.card, self.card.cupy.empty
+        row_bytes = 8 * (LEG_WORDS + SLOTS * (TRIPLE_WORDS + 1))
+        self.room = max(1, min(ROOM, card.spare_bytes() // 4 // row_bytes))
+        self.launcher = Launcher(card, SEARCHED + 1, FEWEST_TILES * card.info.multiprocessors)
+        self.legs = empty((self.room, LEG_WORDS), np.int64)
+        self.found = [empty((self.room, TRIPLE_WORDS), np.int64) for _ in range(SLOTS)]
+        self.given_up = [empty((self.room,), np.int64) for _ in range(SLOTS)]
 
     def search_strip(self, strip: Strip, stopped: Callable[[], bool] = never_stop) -> StripResult:
         """A strip that is not walked is all float64 and integers, which the CPU does better."""
         if strip.tolerances is None:
             return on_cpu(strip)
-        tolerances = strip.tolerances._replace(leg=min(strip.tolerances.leg, LONGEST_LEG))
-        strip = strip._replace(tolerances=tolerances)
-        size = math.ceil(min(self._rate * LAUNCH_SECONDS, ROOM / 4 / max(tolerances.flagged, 1e-6)))
-        triples, given_up, searched, done = [], [], 0, 0
-        while done < strip.tiles:
-            part = strip.part(done, size)
-            result = self._card.call(partial(self._launch, part, stopped))
-            if stopped():
-                break
-            if result is None and part.tiles == 1:
-                result = StripResult([], [0], 1)
-            if result is None:
-                size = math.ceil(part.tiles / 2)
-                continue
-            triples += result.triples
-            given_up += [done + tile for tile in result.given_up]
-            searched, done = searched + result.searched, done + part.tiles
-        return StripResult(triples, given_up, searched)
+        walk, rooms = _Walk(self, strip, strip.tolerances), [self.room] * SEARCHED + [math.inf]
+        too_large = self.card.call(lambda: self.launcher.cover(range(strip.tiles), walk, rooms, stopped))
+        triples = [triple for rows in walk.found for triple in triples_from_words(rows)]
+        return StripResult(triples, walk.given_up + too_large, walk.searched + len(too_large))
 
-    def _launch(self, strip: Strip, stopped: Callable[[], bool]) -> StripResult | None:
-        """None if a buffer was too small, or if the search was stopped while this waited its turn."""
-        if stopped():
-            return None
-        cupy, resident = self._card.cupy, BLOCKS_AT_ONCE * self._card.info.multiprocessors
-        blocks = min(resident, math.ceil(strip.tiles / (BLOCK * LONGEST_LEG)))
-        rooms = np.array([min(strip.tiles, ROOM), ROOM, min(strip.tiles, ROOM)], np.int64)
-        legs = cupy.empty((int(rooms[LEGS]), LEG_WORDS), np.int64)
-        found = cupy.empty((int(rooms[FOUND]), TRIPLE_WORDS), np.int64)
-        given_up = cupy.empty((int(rooms[GIVEN_UP]),), np.int64)
-        counts = self._card.upload(np.zeros(SEARCHED + 1, np.int64))
-        buffers = struct(legs, found, given_up, counts, *rooms, np.int64(blocks * BLOCK))
-        for kernel in self._kernels:
-            kernel((blocks,), (BLOCK,), (strip.record(), buffers))
-        tallies = counts.get()
-        if (tallies[:SEARCHED] > rooms).any():
-            return None
-        triples = triples_from_words(found[: int(tallies[FOUND])].get())
-        return StripResult(triples, given_up[: int(tallies[GIVEN_UP])].get().tolist(), int(tallies[SEARCHED]))
+
+class _Walk(Work):
+    """The tiles of one strip."""
+
+    def __init__(self, search: CardSearch, strip: Strip, tolerances: Tolerances) -> None:
+        self._search, self._flagged = search, tolerances.flagged
+        self._strip = strip._replace(tolerances=tolerances._replace(leg=min(tolerances.leg, LONGEST_LEG)))
+        self.found: list[np.ndarray] = []
+        self.given_up: list[int] = []
+        self.searched = 0
+
+    def effort_of(self, items: range) -> float:
+        return len(items) * (1 + SEARCH_EFFORT * self._flagged)
+
+    def cut(self, items: range, effort: float) -> range:
+        # The share that will be flagged is a floor: the launcher learns the rest.
+        most = min(effort / self.effort_of(range(1)), FILL * self._search.room / max(self._flagged, 1e-12))
+        return items[: math.ceil(most)]
+
+    def launch(self, items: range, slot: int) -> None:
+        search, record = self._search, self._strip.part(items.start, len(items)).record()
+        resident = BLOCKS_AT_ONCE * search.card.info.multiprocessors
+        blocks = min(resident, math.ceil(len(items) / (BLOCK * LONGEST_LEG)))
+        arrays = search.legs, search.found[slot], search.given_up[slot], search.launcher.counts
+        buffers = struct(*arrays, *[np.int64(search.room)] * SEARCHED, np.int64(blocks * BLOCK))
+        for kernel in search.kernels:
+            kernel((blocks,), (BLOCK,), (record, buffers))
+
+    def keep(self, items: range, slot: int, counts: list[int]) -> None:
+        search, download = self._search, self._search.launcher.download
+        self.found.append(download(search.found[slot], counts[FOUND]))
+        self.given_up += (items.start + download(search.given_up[slot], counts[GIVEN_UP])).tolist()
+        self.searched += counts[SEARCHED]

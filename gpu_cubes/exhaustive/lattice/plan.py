@@ -84,17 +84,22 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
             cells.append(Cell(self.cell.k, band, (self.cell.slice[0], ratio)))
         return tuple(cells)
 
-    def pieces(self, frontier: Frontier, pace: float = 1.0) -> Iterator[tuple[Piece, Frontier]]:
+    def pieces(
+        self, frontier: Frontier, pace: float = 1.0, size: float = 1.0
+    ) -> Iterator[tuple[Piece, Frontier]]:
         while not self.is_finished(frontier):
             next_band = self._band_from(frontier.band[1] + 1)
             if frontier.k is None:
-                yield from self._by_ratio(frontier, next_band, pace)
+                yield from self._by_ratio(frontier, next_band, pace, size)
             else:
                 for k in range(frontier.k, self.cell.k[1] + 1):
                     next_k = frontier._replace(k=k + 1, within=None) if k < self.cell.k[1] else next_band
-                    yield from self._by_divisors(k, frontier, next_k)
+                    yield from self._by_divisors(k, frontier, next_k, size)
                     frontier = next_k
             frontier = next_band
+
+    def suits_card(self, piece: Piece) -> bool:
+        return not piece.by_divisors and 2 * bands.costs_of_stretch(piece.cell)[1] > piece.cost
 
     def cost_of(self, piece: Piece) -> float:
         return piece.cost
@@ -119,18 +124,20 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
         return self._start_of(self._bands.starting_at(low))
 
     def _by_ratio(
-        self, frontier: Frontier, next_band: Frontier, pace: float
+        self, frontier: Frontier, next_band: Frontier, pace: float, size: float
     ) -> Iterator[tuple[Piece, Frontier]]:
         last_ratio = self.cell.slice[1]
         for stretch in bands.stretches(Cell(self.cell.k, frontier.band, (frontier.ratio, last_ratio)), 1.25):
-            for piece in _equal_pieces(stretch, pace):
+            for piece in _equal_pieces(stretch, pace, size):
                 end = piece.cell.slice[1]
                 yield piece, frontier._replace(ratio=end) if end < last_ratio else next_band
 
     def _divisor_plan(self, k: int, top: int) -> divisors.DivisorPlan:
         return divisors.DivisorPlan(k, Region(math.floor(top * self.cell.slice[1])))
 
-    def _by_divisors(self, k: int, frontier: Frontier, next_k: Frontier) -> Iterator[tuple[Piece, Frontier]]:
+    def _by_divisors(
+        self, k: int, frontier: Frontier, next_k: Frontier, size: float
+    ) -> Iterator[tuple[Piece, Frontier]]:
         """The pieces of one k's own `solve`, for the |z| that the band allows."""
         cell = self.cell._replace(height=frontier.band)
         plan = self._divisor_plan(0 if obstruction(k) else k, cell.height[1])
@@ -139,18 +146,22 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
         cost, whole = bands.cost_by_divisors(cell._replace(k=(k, k))), max(1.0, plan.cost_from(start))
         if plan.is_finished(frontier.within or start):  # an empty piece still moves the frontier
             yield Piece(cell, cost, (k, divisors.Piece((1, 0), (0, 0)))), next_k
-        for part, within in plan.pieces(frontier.within or start):
+        for part, within in plan.pieces(frontier.within or start, size=size):
             piece = Piece(cell, cost * plan.cost_of(part) / whole, (k, part))
             yield piece, next_k if plan.is_finished(within) else frontier._replace(within=within)
 
 
-def _equal_pieces(stretch: Cell, pace: float) -> Iterator[Piece]:
-    """As many as it takes for each to cost about PIECE_COST, where walking goes `pace` times as fast."""
+def _equal_pieces(stretch: Cell, pace: float, size: float) -> Iterator[Piece]:
+    """As many as it takes for each to have that size, where walking goes `pace` times as fast."""
     cost, walked = bands.costs_of_stretch(stretch)
-    count = math.ceil((cost - walked + walked / pace) / PIECE_COST) or 1
-    low, high = stretch.slice
-    width = high - low
-    while low < high:
-        end = high if count == 1 else min(high, bands.rounded_up(low + width / count, width / count))
-        yield Piece(stretch._replace(slice=(low, end)), cost * float((end - low) / width))
-        low = end
+    count = math.ceil((cost - walked + walked / pace) / (size * PIECE_COST))
+    (low, high), (start, last) = stretch.slice, bands.occupied_ratios(stretch)
+    if count <= 1 or start >= last:
+        yield Piece(stretch, cost)
+        return
+    width = last - start
+    while start < last:
+        end = min(last, bands.rounded_up(start + width / count, width / count))
+        cell = stretch._replace(slice=(low, high if end == last else end))
+        yield Piece(cell, cost * float((end - start) / width))
+        low = start = end

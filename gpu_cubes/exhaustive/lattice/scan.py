@@ -1,6 +1,7 @@
 """Search the tiles of one cell, on any back end."""
 
 from collections.abc import Callable
+from itertools import takewhile
 
 from gpu_cubes.exhaustive.lattice import reference
 from gpu_cubes.exhaustive.lattice.cell import Cell, Triple
@@ -19,6 +20,12 @@ def on_cpu(strip: Strip, stopped: Callable[[], bool] = never_stop) -> StripResul
     return search_strip(strip)
 
 
+def _search_given_up(tile: Strip) -> list[Triple]:
+    """The CPU's kernel takes what a card cannot, and Python's integers what that cannot."""
+    result = on_cpu(tile)
+    return (reference.search_strip(tile) if result.given_up else result).triples
+
+
 def scan_tiles(
     cell: Cell, search_strip: SearchStrip, stopped: Callable[[], bool] = never_stop
 ) -> list[Solution] | None:
@@ -27,6 +34,6 @@ def scan_tiles(
     for strip in strips(cell):
         result = search_strip(strip, stopped)
         triples += result.triples
-        for tile in result.given_up:
-            triples += reference.search_strip(strip.part(tile, 1), stopped).triples
+        for tile in takewhile(lambda _: not stopped(), result.given_up):
+            triples += _search_given_up(strip.part(tile, 1)._replace(tolerances=None))
     return None if stopped() else cell.solutions_among(triples)

@@ -48,6 +48,10 @@ class SurveyScanner:
         card = on_card(placement, GATE)
         return Device("cuda", card.hardware, card.pace) if card else Device("cpu")
 
+    def prepare(self, placement: Placement) -> None:
+        if placement.backend != "reference":
+            prepare()
+
     def preparation(self, piece: Piece, placement: Placement) -> Callable[[], None] | None:
         if piece.by_divisors:
             k, part = piece.by_divisors

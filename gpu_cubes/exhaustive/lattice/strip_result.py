@@ -11,7 +11,7 @@ class StripResult(NamedTuple):
     triples: list[Triple]
     """Every solution in the tiles that it searched, and perhaps others and repeats."""
     given_up: list[int]
-    """The tiles that it left to the reference."""
+    """The tiles that it left to a slower search."""
     searched: int
     """How many tiles got past the filter."""
 

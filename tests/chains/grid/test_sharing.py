@@ -2,7 +2,6 @@
 
 import threading
 import time
-from types import SimpleNamespace
 
 import pytest
 
@@ -15,7 +14,7 @@ from gpu_cubes.chains.grid.runner import Batches
 from gpu_cubes.chains.job import Job
 from gpu_cubes.machine.control import Control, StoppedError
 from gpu_cubes.machine.placement import Placement
-from tests.cuda.double import Machine
+from tests.cuda.stand_in.machine import Machine
 from tests.cuda.toolchain import require_tools
 from tests.support import assert_is_uninterrupted_batch
 
@@ -88,14 +87,20 @@ def test_a_fault_in_one_batch_stops_the_others(tmp_path, monkeypatch):
     assert not (tmp_path / "2.db").exists() and not list(tmp_path.glob("*-lock"))
 
 
-def test_each_slot_on_a_card_has_a_stream_on_a_thread_of_its_own(tmp_path):
+def test_each_slot_on_a_card_has_its_own_stream_and_none_waits_for_the_whole_card(tmp_path):
     require_tools()
-    batches, threads, forecasts = batches_of(tmp_path, *[("rsa", 10, 40)] * 3), [], []
+    batches, forecasts = batches_of(tmp_path, *[("rsa", 10, 40)] * 5, ("pso", 10, 9)), []
+
+    def forget_the_start(forecast):
+        forecasts.append(forecast)
+        machine.history.clear()
+        machine.streams.clear()
+
     with Machine().installed() as machine:
-        stream = SimpleNamespace(use=lambda: threads.append(threading.get_ident()))
-        machine.cupy.cuda.Stream = lambda non_blocking: stream
         work = Batches(batches, Control())
-        work.run(Placement("cuda"), None, forecasts.append)
-    assert len(set(threads)) == 3 and forecasts[0].seconds[0] > 0
+        work.run(Placement("cuda"), None, forget_the_start)
+    assert len(machine.streams) > 2 and (0, 0) not in machine.streams and forecasts[0].seconds[0] > 0
+    assert "launch" not in machine.history[machine.history.index("wait for the whole card") :]
+    assert not machine.memories
     assert {result.backend for result in work.results.values()} == {"cuda"}
     assert_are_as_if_alone(batches)

@@ -97,6 +97,6 @@ class CudaPool:
 
     def _close(self) -> None:
         if self._slice:
-            self._cupy.cuda.runtime.deviceSynchronize()
+            self._events[1].synchronize()
         self._slice, self._state, self._events = [], [], []
-        self._cupy.get_default_memory_pool().free_all_blocks()
+        self._card.release_memory()

@@ -1,10 +1,10 @@
-"""Run a script with the tests' stand-in for a card: python -m tests.cuda.on_stand_in SCRIPT [ARGUMENT...]"""
+"""Run a script with the tests' stand-in for a card: python -m tests.cuda.stand_in SCRIPT [ARGUMENT...]"""
 
 import runpy
 import sys
 from pathlib import Path
 
-from tests.cuda.double import Machine
+from tests.cuda.stand_in.machine import Machine
 
 if __name__ == "__main__":
     del sys.argv[0]
