@@ -5,8 +5,8 @@ from hypothesis import HealthCheck, settings
 
 from gpu_cubes.cli import run
 from gpu_cubes.cuda import installation
-from tests.cuda.stand_in.binding import bind
-from tests.cuda.toolchain import REAL_CARDS, missing_tool
+from tests.cuda.stand_in.binding import bind, can_bind
+from tests.cuda.toolchain import REAL_CARDS
 
 # Seeded, and with no deadline, as an example may have to compile a kernel.
 settings.register_profile(
@@ -16,11 +16,11 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish(session):
-    """Tests that all ask for a card get CuPy as it is. Otherwise it gets the stand-in, before any imports it."""
+    """Tests that all ask for a card get CuPy as it is. Otherwise the stand-in goes under it, before use."""
     session.config.stash[REAL_CARDS] = all(item.get_closest_marker("gpu") for item in session.items)
     if not session.config.stash[REAL_CARDS]:
         installation.driver_version = lambda: None
-        if not missing_tool():
+        if can_bind():
             bind()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from gpu_cubes.errors import BackendUnavailableError, GpuCubesError, InputError
@@ -66,9 +66,14 @@ def connect(placement: Placement, control: Control) -> Iterator[Any]:
         if placement.scheduler is None:
             from gpu_cubes.machine.local_cluster import start_local_cluster
 
-            yield control.set_up(lambda: start_local_cluster(placement, stack))
+            start = partial(start_local_cluster, placement, stack)
         else:
-            yield control.set_up(lambda: _reach_scheduler(placement.scheduler, stack))
+            start = partial(_reach_scheduler, placement.scheduler, stack)
+        try:
+            client = control.set_up(start)
+        except InputError as error:  # the caller's line matters, and none of those below
+            raise error.with_traceback(None) from None
+        yield client
 
 
 def _device(placement: Placement, name: Any) -> int | None:

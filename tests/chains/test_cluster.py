@@ -63,7 +63,7 @@ def test_a_worker_has_its_next_task_before_it_ends_one(client, monkeypatch):
 
     def counting(pool, queue, ticks):
         launch(pool, queue, ticks)
-        held.append(sorted(Counter(loan.worker for loan in pool._loans.values()).values()))
+        held.append(sorted(Counter(loan.worker for loan in pool._loans).values()))
 
     monkeypatch.setattr(ClusterPool, "launch", counting)
     client.wait_for_workers(2)
@@ -90,7 +90,9 @@ def test_a_worker_with_other_rules_is_refused(client, tmp_path):
 
 def test_local_workers():
     settings = {"range": 100, "seed": 1, "max_evaluations": 2000}
+    environment = dict(os.environ)
     result = trials(2, 70_000, workers=2, threads=1, **settings)
+    assert dict(os.environ) == environment
     assert result.hardware.startswith("2 × ")
     np.testing.assert_array_equal(columns(result.run), columns(trials(2, 70_000, **settings).run))
 

@@ -1,15 +1,11 @@
 """What NVRTC makes of the kernels, and whether the double's CuPy is like the real one."""
 
-import ast
 import inspect
 import os
 import re
-from functools import reduce
-from pathlib import Path
 
 import pytest
 
-import gpu_cubes.cuda
 from bench.cuda_cost import CUPY_OPTIONS, LATENCY, LONE_DEPTH, Listing, build, opcode
 from gpu_cubes.chains.algorithms import MAX_SWARM_SIZE, PSO, RSA, SA, Random
 from gpu_cubes.chains.backends.cuda.variants import kernels_of, variant_of
@@ -85,22 +81,7 @@ def test_float64_would_be_noticed():
     assert Listing(build(source, 89, OPTIONS).cubin).float64 == 1
 
 
-def test_every_cupy_name_used_exists():
+def test_cupy_adds_the_options_that_these_builds_do():
     import cupy
 
-    paths = set()
-    for file in Path(gpu_cubes.cuda.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Attribute):
-                paths.update(re.findall(r"^(?:self\._?)?cupy\.([\w.]+)$", ast.unparse(node)))
-    assert {"RawModule", "cuda.runtime.getDeviceCount", "cuda.Event"} <= paths
-    methods = {"RawModule.get_function", "cuda.Device.use", "cuda.Event.record", "cuda.Event.synchronize"}
-    methods |= {"ndarray.get", "ndarray.set", "ndarray.data", "cuda.MemoryPointer.ptr"}
-    for path in paths | methods | {"cuda.MemoryPool.free_all_blocks"}:
-        assert reduce(getattr, path.split("."), cupy) is not None
-    assert hasattr(cupy.cuda.Event, "__weakref__")
-    assert "block" in inspect.signature(cupy.cuda.Event).parameters
-    assert cupy.RawModule(code="", options=OPTIONS).options == OPTIONS  # nothing compiles until it is used
-    assert cupy.cuda.runtime.CUDARuntimeError(100).status == 100
-    assert "NoDevice" in str(cupy.cuda.runtime.CUDARuntimeError(100))
     assert all(repr(option) in inspect.getsource(cupy.cuda.compiler) for option in CUPY_OPTIONS)

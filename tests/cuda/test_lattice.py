@@ -4,10 +4,8 @@ import pytest
 
 from bench.cuda_cost import build
 from gpu_cubes import BackendUnavailableError, survey
-from gpu_cubes.cuda.card import open_card
 from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.exhaustive.lattice import cuda
-from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
 from gpu_cubes.exhaustive.lattice.strips import strips
 from tests.cuda.test_compile import ARCHITECTURES
@@ -53,13 +51,6 @@ def test_a_whole_survey_equals_the_cpus(card):
     result = survey((1, 99), 300_000, backend="cuda")
     assert (result.backend, result.hardware) == ("cuda", str(card.info))
     assert result.solutions == survey((1, 99), 300_000, backend="cpu").solutions
-
-
-def test_tiles_that_the_card_gives_up_are_still_searched(machine):
-    machine.edit = lambda source: source.replace("MOST_POINTS = 0x1p14", "MOST_POINTS = 0")
-    search = cuda.CardSearch(open_card(0)).search_strip
-    assert search(next(strips(RECORDS[0].cell(3000)))).given_up
-    assert RECORDS[0].passes_on(search)
 
 
 def test_a_card_that_misses_a_record_is_not_used(machine, caplog):

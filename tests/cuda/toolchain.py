@@ -23,7 +23,7 @@ ENTRY = '\nextern "C" void shim_kernel(void** arguments) { shim::call(advance, a
 
 
 @cache
-def missing_tool():
+def _lack():
     if sys.platform != "linux" or not shutil.which("g++"):
         return "g++ on Linux"
     try:
@@ -36,7 +36,7 @@ def missing_tool():
 
 
 def require_tools():
-    if lack := missing_tool():
+    if lack := _lack():
         (pytest.fail if os.environ.get("REQUIRE_CUDA_CHECKS") else pytest.skip)(f"needs {lack}")
 
 

@@ -7,13 +7,20 @@ their functions from those modules' `__pyx_capi__` as they are imported, so that
 import ctypes
 import os
 import re
+import shutil
 import sys
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from tests.cuda.toolchain import compiled, scratch_folder
 
 SOURCE = Path(__file__).with_name("entry_points.cpp")
+
+
+def can_bind():
+    """Asking NVRTC anything would import CuPy."""
+    return sys.platform == "linux" and shutil.which("g++") and find_spec("cupy")
 
 
 @cache

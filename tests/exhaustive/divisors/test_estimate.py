@@ -15,6 +15,7 @@ from gpu_cubes.exhaustive.density import rough_densities
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan
 from gpu_cubes.exhaustive.divisors.sample import Sample
+from gpu_cubes.exhaustive.node import Scan
 
 
 def test_a_tenfold_bound_adds_ln_10_and_windows_add_up():
@@ -52,13 +53,12 @@ def test_a_sample_is_spread_as_the_cost_is(region, pace):
 def test_the_time_is_the_samples_scaled_up(monkeypatch):
     plan, clock = DivisorPlan(33, Region(10**12)), SimpleNamespace(now=0.0)
 
-    def timed(pieces, at_once, dispatcher, control):
+    def timed_scan(scanner, piece, placement, stopped):
         """On this clock, each piece takes three times what the model says."""
-        for piece in pieces:
-            clock.now += (seconds := 3e-9 * plan.cost_of(piece)) / at_once
-            yield piece, seconds
+        clock.now += (seconds := 3e-9 * plan.cost_of(piece)) / 4
+        return Scan([], 0.0, seconds)
 
-    monkeypatch.setattr(estimate, "_timed", timed)
+    monkeypatch.setattr("gpu_cubes.exhaustive.threads.timed_scan", timed_scan)
     monkeypatch.setattr(estimate.Control, "seconds", property(lambda _: clock.now))
     result = estimate_solve(33, 10**12, backend="cpu", threads=4)
     assert result.seconds == pytest.approx(3e-9 * plan.cost_from(plan.start) / 4, rel=0.02)
