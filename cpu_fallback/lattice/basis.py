@@ -1,9 +1,9 @@
-"""A short basis of Z³ for a tile. Floats choose each step, and the integers take it exactly.
+"""A short basis of the lattice for a tile. Floats choose each step, and the integers take it exactly.
 
 Nothing here has to be right for the search to be complete: whoever uses a basis checks that it is one.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cpu_fallback.lattice.wide import wide
 Point: TypeAlias = tuple[float, float, float]
 
 ZOOM = 256.0
-"""How much the tile's shape changes between reductions, on the way from the unit triples."""
+"""How much the tile's shape changes between reductions, on the way from the lattice's own basis."""
 SHARP = 2.0**-30
 """A row whose error passes this share of its length is measured again."""
 MOST_ROUNDS, MOST_STEPS = 12, 64
@@ -113,14 +113,27 @@ def triples(rows: tuple[Row, Row, Row]) -> Basis:
     return rows[0].triple, rows[1].triple, rows[2].triple
 
 
-@outline
+@inline
+def own_basis(strip: Any) -> Basis:
+    """That which defines the strip's lattice."""
+    zero = wide(0)
+    first = wide(strip.first_a), wide(strip.first_b), wide(strip.first_c)
+    return first, (zero, wide(strip.second_b), wide(strip.second_c)), (zero, zero, wide(strip.third_c))
+
+
+@inline
 def seeded(frame: Frame, scales: Point) -> Basis:
-    """From nothing: start with a low, thick tile, and make it taller and thinner by stages."""
+    """Of Z³."""
+    zero, one = wide(0), wide(1)
+    return seeded_from(((one, zero, zero), (zero, one, zero), (zero, zero, one)), frame, scales)
+
+
+@outline
+def seeded_from(basis: Basis, frame: Frame, scales: Point) -> Basis:
+    """Start with a low, thick tile, and make it taller and thinner by stages."""
     zoom = 1.0
     while scales[2] > ZOOM * zoom * scales[1]:
         zoom *= ZOOM
-    zero, one = wide(0), wide(1)
-    basis = (one, zero, zero), (zero, one, zero), (zero, zero, one)
     while zoom >= 1.0:
         basis = triples(reduced(basis, frame, (scales[0] * zoom, scales[1], scales[2] / zoom)))
         zoom /= ZOOM
@@ -131,7 +144,7 @@ def seeded(frame: Frame, scales: Point) -> Basis:
 def dual(first: Point, second: Point, third: Point, covolume: float) -> tuple[Point, Point, Point, float]:
     """The rows that give a point's coefficients, and the determinant, which is 0 unless all is well.
 
-    The integers' own determinant is whole, so one this near ±1 proves that they are a basis of Z³.
+    That of three lattice points is a whole multiple of the covolume, so one this near it proves a basis.
     """
     normal = cross(second, third)
     determinant = dot(first, normal)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.jit import inline, kernel, outline
-from cpu_fallback.lattice.basis import Point, dual, reduced, seeded, size, triples
+from cpu_fallback.lattice.basis import Point, dual, own_basis, reduced, seeded_from, size, triples
 from cpu_fallback.lattice.frame import Basis, Frame, Triple, cubic_form, frame_at, place_of, plus_multiple
 from cpu_fallback.lattice.wide import to_float, wide, widen, word
 
@@ -108,9 +108,9 @@ def search_tile(strip: Any, tile: int, near: Basis, found: Any, given_up: Any, c
     frame, scales = frame_at(strip, tile), box_scales(strip)
     centre = strip.c_middle * scales[0], 0.0, strip.e_middle * scales[2]
     for is_second_try in (False, True):
-        rows = reduced(seeded(frame, scales) if is_second_try else near, frame, scales)
+        rows = reduced(seeded_from(own_basis(strip), frame, scales) if is_second_try else near, frame, scales)
         line, row, column = rows
-        duals = dual(line.point, row.point, column.point, scales[0] * scales[1] * scales[2])
+        duals = dual(line.point, row.point, column.point, strip.index * scales[0] * scales[1] * scales[2])
         farthest = REACH + max(abs(centre[0]), abs(centre[2]))
         drift = size(duals[0]) * line.error + size(duals[1]) * row.error + size(duals[2]) * column.error
         longest_reach = max(size(duals[0]), size(duals[1]), size(duals[2])) * farthest
@@ -144,6 +144,6 @@ def search_tile(strip: Any, tile: int, near: Basis, found: Any, given_up: Any, c
 
 @kernel
 def search_every_tile(strip: Any, found: Any, given_up: Any, counts: Any) -> None:
-    basis = seeded(frame_at(strip, 0), box_scales(strip))
+    basis = seeded_from(own_basis(strip), frame_at(strip, 0), box_scales(strip))
     for tile in range(strip.tiles):
         basis = search_tile(strip, tile, basis, found, given_up, counts)

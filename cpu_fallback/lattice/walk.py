@@ -10,7 +10,7 @@ import numpy as np
 from numba import float32, float64, int64
 
 from cpu_fallback.jit import inline, kernel, outline
-from cpu_fallback.lattice.basis import Point, dot, dual, seeded, size
+from cpu_fallback.lattice.basis import Point, dot, dual, own_basis, seeded_from, size
 from cpu_fallback.lattice.frame import Basis, Frame, Place, Triple, frame_at, measure, plus_multiple
 from cpu_fallback.lattice.lines import Doubles, Points, may_hold_solutions
 from cpu_fallback.lattice.tiles import search_tile
@@ -54,7 +54,7 @@ def _start_leg(strip: Any, frame: Frame, basis: Basis, state: Any, lane: int) ->
     lean = scales[1] * (1.0 + 4.0 * frame.x**3) * frame.y**2 / (6.0 * frame.x**2)
     rows = _point(places[0], scales, lean), _point(places[1], scales, lean), _point(places[2], scales, lean)
     first, second, third, determinant = dual(
-        rows[0][0], rows[1][0], rows[2][0], scales[0] * scales[1] * scales[2]
+        rows[0][0], rows[1][0], rows[2][0], strip.index * scales[0] * scales[1] * scales[2]
     )
     duals, quartic, quadratic = (first, second, third), 0.0, 0.0
     for row in range(3):
@@ -197,7 +197,7 @@ def walk(strip: Any, found: Any, given_up: Any, counts: Any) -> int:
         for lane in range(LANES):
             frame = frame_at(strip, min(lane * share + done, strip.tiles))
             if done == 0 or not _start_leg(strip, frame, _stored(bases, lane), state, lane):
-                _store(bases, lane, seeded(frame, _scales(strip, frame)))
+                _store(bases, lane, seeded_from(own_basis(strip), frame, _scales(strip, frame)))
                 _start_leg(strip, frame, _stored(bases, lane), state, lane)
         _walk_leg(strip, tiles, state, flags)
         for lane in range(LANES):

@@ -9,14 +9,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from gpu_cubes.api.solve import checked_region, solve_placement
+from gpu_cubes.exhaustive.combined.choice import by_method, checked_method
 from gpu_cubes.exhaustive.density import fine_density
 from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.sample import Sample
-from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
+from gpu_cubes.exhaustive.divisors.solve_plan import SolvePlan
 from gpu_cubes.exhaustive.node import PIECE_SECONDS, Node, Order
-from gpu_cubes.exhaustive.search import open_dispatcher
+from gpu_cubes.exhaustive.search import fit_plan, open_dispatcher
 from gpu_cubes.machine.control import POLL_SECONDS, Control, Progress, StoppedError
 from gpu_cubes.problem import Ends, Whole, checked_k
 
@@ -47,7 +48,7 @@ class SolveEstimate:
 
 def _scanned(
     piece_for: Callable[[Node], Piece | None],
-    plan: DivisorPlan,
+    plan: SolvePlan,
     dispatcher: Dispatcher[Piece],
     control: Control,
 ) -> Iterator[tuple[Order[Piece], Node]]:
@@ -70,7 +71,7 @@ def _scanned(
             yield ended
 
 
-def _start_up(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
+def _start_up(plan: SolvePlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
     """Each process makes its tables of primes once."""
     farthest, served = Sample(plan).farthest(), set[Node]()
 
@@ -83,7 +84,7 @@ def _start_up(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control
 
 
 def _speed(
-    sample: Sample, until: float, plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control
+    sample: Sample, until: float, plan: SolvePlan, dispatcher: Dispatcher[Piece], control: Control
 ) -> float:
     """The cost that all the nodes together get through in a second."""
     places, sent = sample.places(), 0.0
@@ -104,7 +105,7 @@ def _speed(
     return sum(costs[node] / seconds[node] for node in costs if seconds[node])
 
 
-def _seconds(plan: DivisorPlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
+def _seconds(plan: SolvePlan, dispatcher: Dispatcher[Piece], control: Control) -> float:
     """What a card takes and what it leaves go at very different speeds, so they are timed apart."""
     kinds = (True, False) if any(node.device.card for node in dispatcher.nodes()) else (None,)
     samples = [sample for kind in kinds if (sample := Sample(plan, suits_card=kind)).whole_cost]
@@ -125,6 +126,7 @@ def estimate_solve(
     bound: Whole,
     *,
     d: Ends | None = None,
+    method: str = "auto",
     backend: str = "auto",
     threads: Whole | None = None,
     device: Whole | None = None,
@@ -135,12 +137,14 @@ def estimate_solve(
 ) -> SolveEstimate:
     """Time some pieces of the `solve` with these arguments, for about five seconds, and scale that up."""
     k = checked_k(k)
-    plan = DivisorPlan(k, checked_region(k, bound, d))
+    chosen = checked_method(method, d)
+    plan, scanner = by_method(DivisorPlan(k, checked_region(k, bound, d, method=chosen)), chosen)
     placement = solve_placement(backend, threads, device, scheduler, workers)
-    control, scanner = Control(None, progress, stop), DivisorScanner.of(plan)
+    control = Control(None, progress, stop)
     seconds = None
     where: tuple[str | None, str | None] = None, None
     with suppress(StoppedError), open_dispatcher(scanner, placement, control) as dispatcher:
+        fit_plan(plan, dispatcher, placement)
         seconds, where = _seconds(plan, dispatcher, control), (dispatcher.backend, dispatcher.hardware)
     if not k or math.isnan(density := fine_density(k)):
         return SolveEstimate(k, *plan.region, seconds, None, None, None, *where)

@@ -1,4 +1,4 @@
-"""`solve`: every solution up to a bound, or the smallest, by the divisor method."""
+"""`solve`: every solution up to a bound, or the smallest."""
 
 import threading
 from collections.abc import Callable
@@ -8,9 +8,10 @@ from typing import Any
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.arithmetic import exact_cbrt
+from gpu_cubes.exhaustive.combined import plan as combined
+from gpu_cubes.exhaustive.combined.choice import Method, by_method, checked_method
 from gpu_cubes.exhaustive.divisors.equation import MAX_BOUND, MAX_D, Region, largest_d
 from gpu_cubes.exhaustive.divisors.ledger import SETTINGS, SolveLedger
-from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
 from gpu_cubes.exhaustive.ledger import read_settings
 from gpu_cubes.exhaustive.search import Search, Status
@@ -43,6 +44,8 @@ class SolveResult(Effort):
     sittings: tuple[Sitting, ...] = field(repr=False)
     out: Path | None
     """The run file, if there is one."""
+    method: Method = "divisors"
+    """"auto" if the lattice was free to take the large d."""
 
     @property
     def trivial_family(self) -> int | None:
@@ -51,7 +54,7 @@ class SolveResult(Effort):
 
     def as_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
-        names = ["k", "bound", "d", "first", "primitive", "status", "trivial_family"]
+        names = ["k", "bound", "d", "first", "primitive", "method", "status", "trivial_family"]
         return {name: getattr(self, name) for name in [*names, "backend", "hardware", "elapsed"]} | {
             "solutions": [solution._asdict() for solution in self.solutions],
             "searched": [region._asdict() for region in self.searched],
@@ -68,16 +71,19 @@ class SolveResult(Effort):
         return facts_table([*asked, ("Solutions", f"{len(self.solutions):,}"), *shown])
 
 
-def checked_region(k: int, bound: Whole, d: Ends | None, first: bool = False) -> Region:
+def checked_region(
+    k: int, bound: Whole, d: Ends | None, first: bool = False, method: Method = "divisors"
+) -> Region:
     reach = integer(bound, "bound", 0, MAX_BOUND)
     if d is not None:
         return Region(reach, interval(d, "d", 1, MAX_D))
-    if largest_d(k, reach) <= MAX_D or k == 0:
+    if largest_d(k, reach) <= MAX_D or k == 0 or (method == "auto" and reach <= combined.MAX_BOUND):
         return Region(reach)
     if first:
         return Region(reach, (1, MAX_D))
+    limit = "10^19" if method == "auto" else "3.8·10^17 by the divisor method alone"
     raise InputError(
-        "a bound above 3.8·10^17 allows d = |x + y| above 10^17, which is the limit; "
+        f"a bound above {limit} needs d = |x + y| above 10^17, which is the limit; "
         "lower the bound, or limit d, as in --d 1:1e17"
     )
 
@@ -95,6 +101,7 @@ def solve(
     d: Ends | None = None,
     first: bool = False,
     primitive: bool = False,
+    method: str = "auto",
     out: StrPath | None = None,
     backend: str = "auto",
     threads: Whole | None = None,
@@ -111,22 +118,25 @@ def solve(
     With no bound, find the solution of least |z|. `d` limits |x + y| to (low, high), both included. `first`
     stops at the first solution, and `primitive` keeps only those with no common factor. `on_solution` is
     called with each as it is found, starting with those that `out` already holds; with no bound, it is
-    called at the end. The other arguments are those of `trials`.
+    called at the end. `method="auto"` hands large d to the lattice where that is faster, and "divisors" never
+    does; a run file keeps the method that it began with. The other arguments are those of `trials`.
     """
     k, first, primitive = checked_k(k), bool(first), bool(primitive)
-    if bound is None:
-        reach, window = None, None if d is None else interval(d, "d", 1, MAX_D)
-    else:
-        reach, window = checked_region(k, bound, d, first)
-    asked: dict[str, Any] = {"k": k, "bound": reach, "d": window, "first": first, "primitive": primitive}
-    plan = plan_for(k, reach, window)
+    chosen = checked_method(method, d, first)
     placement = solve_placement(backend, threads, device, scheduler, workers)
     show = progress and (lambda whole: progress(plan.progress(ledger.frontier, whole)))
     control = Control(time_limit, show, stop)
     with RunSession(out) as session:
-        ledger = SolveLedger(plan, asked, session.writer)
-        search = Search(plan, DivisorScanner.of(plan), ledger, first, primitive, on_solution)
-        status = search.run(session, placement, control)
+        is_older = session.stored("k") is not None and session.stored("method") is None
+        chosen = "divisors" if is_older or session.stored("method") == "divisors" else chosen
+        if bound is None:
+            reach, window = None, None if d is None else interval(d, "d", 1, MAX_D)
+        else:
+            reach, window = checked_region(k, bound, d, first, chosen)
+        asked: dict[str, Any] = {"k": k, "bound": reach, "d": window, "first": first, "primitive": primitive}
+        plan, scanner = by_method(plan_for(k, reach, window), chosen)
+        ledger = SolveLedger(plan, asked if is_older else asked | {"method": chosen}, session.writer)
+        status = Search(plan, scanner, ledger, first, primitive, on_solution).run(session, placement, control)
     return SolveResult(
         **asked,
         status=status,
@@ -134,6 +144,7 @@ def solve(
         searched=plan.searched(ledger.frontier),
         sittings=session.sittings,
         out=session.out,
+        method=chosen,
     )
 
 

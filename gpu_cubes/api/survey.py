@@ -1,7 +1,7 @@
 """`survey`: every solution up to a height for many k at once, by the lattice method."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.lattice.cell import MAX_HEIGHT, Cell
 from gpu_cubes.exhaustive.lattice.census import MOST_TALLIED
+from gpu_cubes.exhaustive.lattice.chosen import ChosenK
 from gpu_cubes.exhaustive.lattice.ledger import SurveyLedger, settings_of, stored_settings
 from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
 from gpu_cubes.exhaustive.lattice.result import SurveyResult
@@ -16,9 +17,10 @@ from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
 from gpu_cubes.exhaustive.lattice.solution_table import by_k
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.search import Search
+from gpu_cubes.inputs.chosen_k import ranges_of_k
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
-from gpu_cubes.problem import MAX_K, Ends, Solution, Whole, checked_k
+from gpu_cubes.problem import Ends, Solution, Whole
 from gpu_cubes.report import output
 from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.runs.session import RunSession
@@ -29,8 +31,8 @@ MOST_SOLUTIONS = 10**8
 Share = float | str | Fraction
 
 
-def _cell(k: Whole | Ends, height: Whole | Ends, ratios: Any) -> Cell:
-    ks = (checked_k(k),) * 2 if is_single(k) else interval(k, "k", -MAX_K, MAX_K)  # type: ignore[arg-type]
+def _cell(k: Any, height: Whole | Ends, ratios: Any) -> Cell:
+    ks = ChosenK.of(ranges_of_k(k)).simplest
     lowest, highest = (1, height) if is_single(height) else interval(height, "height", 0, MAX_HEIGHT)
     heights = max(1, lowest), integer(highest, "height", 1, MAX_HEIGHT)
     return Cell(ks, heights, shares((0, 1) if ratios is None else ratios, "slice"))
@@ -50,13 +52,13 @@ def _checked_report(report: StrPath, out: StrPath | None, cell: Cell) -> Path:
     output.check_file(path, ("html", "htm"))
     if out is not None and path.resolve() == checked_path(out).resolve():
         raise InputError(f"cannot write {path}: it is also the run file")
-    if cell.k[1] - cell.k[0] >= MOST_TALLIED:
+    if len(cell.chosen) > MOST_TALLIED:
         raise InputError(f"a report covers at most {MOST_TALLIED:,} values of k")
     return path
 
 
 def survey(
-    k: Whole | Ends,
+    k: Whole | Ends | Iterable[Whole | Ends],
     height: Whole | Ends,
     *,
     slice: tuple[Share, Share] | str | None = None,
@@ -77,9 +79,10 @@ def survey(
 ) -> SurveyResult:
     """Find every x³ + y³ + z³ = k with |x| ≥ |y| ≥ |z| and |x| ≤ `height`, and check each in exact integers.
 
-    `k` and `height` are each one number, or (low, high) with both included. `slice` keeps A ≤ |z|/|x| < B,
-    and 1 if B is 1. `report` names an HTML page to write, unless the survey is interrupted. With `out` or
-    `keep=False`, solutions are not held in memory. The other arguments are those of `solve` and `trials`.
+    `k` and `height` are each one number, or (low, high) with both included. `k` may also be a set of numbers
+    and ranges, such as `{114, 390, (600, 700)}`. `slice` keeps A ≤ |z|/|x| < B, and 1 if B is 1. `report`
+    names an HTML page to write, unless the survey is interrupted. With `out` or `keep=False`, solutions are
+    not held in memory. The other arguments are those of `solve` and `trials`.
     """
     cell, first, primitive = _cell(k, height, slice), bool(first), bool(primitive)
     placement = Placement.from_options(backend, threads, device, scheduler, workers)

@@ -29,7 +29,7 @@ class Findings:
 
     def families(self) -> list[str]:
         roots = self._roots
-        if len(roots) > 1:
+        if len(roots) > 1 and roots[-1] - roots[0] < len(roots):
             return [f"t³ + (-t)³ + c³ = c³ for every integer t, and c from {roots[0]} to {roots[-1]}."]
         return [f"t³ + (-t)³ + {c if c >= 0 else f'({c})'}³ = {c**3} for every integer t." for c in roots]
 

@@ -90,6 +90,12 @@ def _estimate(k: str, as_json: bool, given: dict[str, Any]) -> int:
 @click.option("--bound", metavar="B", help="The most that the smallest of |x|, |y|, |z| may be.")
 @click.option("--d", metavar="LO:HI", help="Search only these d = |x + y|, ends included.")
 @options.exhaustive
+@click.option(
+    "--method",
+    metavar="auto|divisors",
+    default="auto",
+    help="Whether the lattice may take the large d, as `auto` lets it.  [default: auto]",
+)
 @click.option("--estimate", is_flag=True, help="Only say how long it would take, and its chance of success.")
 @options.backend_among("auto|cpu|cuda")
 @options.together(options.time_limit, options.out, options.threads, options.device, options.cluster)
@@ -98,7 +104,7 @@ def command(k: str, estimate: bool, as_json: bool, **given: Any) -> int:
     """Find every x³ + y³ + z³ = K with |x| ≥ |y| ≥ |z| and |z| ≤ B, or prove that there is none.
 
     Without --bound, find the solution of least |z|. The time grows about in proportion to B, which may be up
-    to 10^21, with d up to 10^17.
+    to 10^19, or to 10^21 with --d.
     """
     from gpu_cubes.api.solve import solve
 

@@ -34,9 +34,9 @@ def announcer(has_file: bool) -> Callable[["Solution"], None]:
 
 
 def _unsolved(result: "SurveyResult") -> list[str]:
-    if result.k[0] == result.k[1] or not result.count:
+    if len(result.cell.chosen) == 1 or not result.count:
         return []
-    among = "" if result.tallied == result.k else f" up to {round_figure(result.tallied[1])}"
+    among = "" if result.tallied == result.cell.chosen.ends else f" up to {round_figure(result.tallied[1])}"
     if not len(result.unsolved):
         return [f"Every eligible k{among} has a solution."]
     shown = ", ".join(map(str, result.unsolved[:UNSOLVED_SHOWN]))
@@ -49,7 +49,7 @@ def _unsolved(result: "SurveyResult") -> list[str]:
 def _summary(result: "SurveyResult") -> list[str]:
     findings = Findings(result, result.count, result.trivial_families)
     if result.status == "first":
-        chosen = "" if result.k[0] == result.k[1] else ", and its k is whichever came first"
+        chosen = "" if len(result.cell.chosen) == 1 else ", and its k is whichever came first"
         return [f"Stopped at the first {findings.noun}. It need not be the smallest{chosen}."]
     lines = findings.families()
     if result.status == "complete":
@@ -83,7 +83,7 @@ def report(result: "SurveyResult", as_json: bool) -> int:
 
 
 @click.command("survey", short_help="Find every solution up to a height, for many k at once.")
-@click.argument("k", metavar="LO:HI")
+@click.argument("k", metavar="K...", nargs=-1, required=True)
 @click.option(
     "--height", metavar="H|LO:HI", required=True, help="The most that |x|, |y| and |z| may be, or a band."
 )
@@ -92,17 +92,17 @@ def report(result: "SurveyResult", as_json: bool) -> int:
 @click.option("--report", metavar="FILE", help="Also write an HTML page of the results.")
 @options.together(options.time_limit, options.out, options.backend, options.threads, options.device)
 @options.together(options.cluster, options.as_json)
-def command(k: str, as_json: bool, **given: Any) -> int:
-    """Find every x³ + y³ + z³ = k with LO ≤ k ≤ HI, |x| ≥ |y| ≥ |z| and |x| ≤ H. A single k works too.
+def command(k: tuple[str, ...], as_json: bool, **given: Any) -> int:
+    """Find every x³ + y³ + z³ = k with |x| ≥ |y| ≥ |z| and |x| ≤ H, for each K.
 
-    The time grows in proportion to H, and hardly with the number of k. |k| may be up to 10^12, and H up to
-    10^21.
+    A K is a number or a range LO:HI, as in `survey 1:999` or `survey 114 390 627`. The time grows in
+    proportion to H, and hardly with the number of k. |k| may be up to 10^12, and H up to 10^21.
     """
     from gpu_cubes.api.survey import survey
 
     on_solution = None if as_json else announcer(given["out"] is not None)
     with supervised() as supervision:
-        result = survey(k, on_solution=on_solution, keep=as_json, **given, **supervision)
+        result = survey(set(k), on_solution=on_solution, keep=as_json, **given, **supervision)
     code = report(result, as_json)
     if given["report"] and not as_json and result.status != "interrupted":
         click.echo(f"Wrote {given['report']}")

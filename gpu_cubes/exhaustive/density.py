@@ -63,6 +63,15 @@ def rough_densities(low: int, high: int) -> np.ndarray:
     return densities
 
 
+def rough_densities_of(k: np.ndarray) -> np.ndarray:
+    """As `rough_densities`, for any k, and slower for each."""
+    densities = np.where(np.abs(k) == 1, np.nan, AT_INFINITY)
+    for p in primes_up_to(ROUGH_PRIMES).tolist():
+        factors = _at_each_residue(p)
+        densities *= np.where(k % p**3, factors[k % len(factors)], np.nan)
+    return densities
+
+
 def _are_cubes(k: int, primes: np.ndarray) -> np.ndarray:
     """Euler's criterion, for primes ≡ 1 (mod 3) below 2^26. Floats hold their products, and divide faster."""
     moduli, base, exponent = primes.astype(float), (k % primes).astype(float), primes // 3

@@ -50,6 +50,10 @@ class Plan(Protocol[Piece, Frontier]):
     def cost_from(self, frontier: Frontier) -> float:
         """Of all that is left."""
 
+    def fit_to(self, devices: list[Device], local_threads: int | None) -> None:
+        """Take note of where it will run, before any piece is cut. A cluster has no local threads."""
+        return
+
     def lower_to(self, solutions: Iterable[Solution]) -> list[Solution]:
         """Take note of some solutions, and return those that are still wanted."""
         return list(solutions)

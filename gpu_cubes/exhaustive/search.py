@@ -40,6 +40,11 @@ def open_dispatcher(
         yield stack.enter_context(closing(dispatcher))
 
 
+def fit_plan(plan: Plan[Piece, Frontier], dispatcher: Dispatcher[Piece], placement: Placement) -> None:
+    nodes = dispatcher.nodes()
+    plan.fit_to([node.device for node in nodes], None if placement.is_cluster else nodes[0].threads)
+
+
 @dataclass(frozen=True)
 class Search(Generic[Piece, Frontier]):
     plan: Plan[Piece, Frontier]
@@ -74,6 +79,7 @@ class Search(Generic[Piece, Frontier]):
     def _sit(self, placement: Placement, control: Control) -> Sitting:
         with ExitStack() as stack:
             dispatcher = stack.enter_context(open_dispatcher(self.scanner, placement, control))
+            fit_plan(self.plan, dispatcher, placement)
             sitting = Sitting(dispatcher.backend, dispatcher.hardware)
             self.ledger.begin(sitting)
             control.start_clock()

@@ -4,9 +4,9 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Frontier
 from gpu_cubes.exhaustive.divisors.scanner import belongs, whole
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
+from gpu_cubes.exhaustive.divisors.solve_plan import SolvePlan
 from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.sheet import solution_contents
 from gpu_cubes.problem import Solution
@@ -37,17 +37,17 @@ def read_solutions(file: RunFile) -> list[Solution]:
         return [Solution(*map(int, row)) for row in rows]
 
 
-class SolveLedger(BaseLedger[Frontier]):
+class SolveLedger(BaseLedger[Any]):
     """Only the bound may grow."""
 
-    def __init__(self, plan: DivisorPlan, settings: dict[str, Any], writer: RunWriter | None) -> None:
+    def __init__(self, plan: SolvePlan, settings: dict[str, Any], writer: RunWriter | None) -> None:
         self._plan = plan
         self.solutions: list[Solution] = []
         super().__init__(KIND, settings, "bound", plan.start, writer)
 
     def _restore(self, file: RunFile, state: dict[str, Any]) -> None:
         if state:
-            self.frontier = self._plan.continued(Frontier.from_state(state))
+            self.frontier = self._plan.restored(state)
         self._take(read_solutions(file))
         everything = whole(self._plan)
         if not all(belongs(self._plan.k, everything, solution) for solution in self.solutions):
@@ -63,7 +63,7 @@ class SolveLedger(BaseLedger[Frontier]):
             on_solution(solution)
 
     def _state(self) -> dict[str, Any]:
-        return self.frontier._asdict()
+        return self._plan.state_of(self.frontier)
 
     def _take(self, solutions: list[Solution]) -> None:
         super()._take(solutions)

@@ -54,6 +54,8 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
 
     def __init__(self, k: int, region: Region) -> None:
         self.k, self.region = k, region
+        self.ceiling = region.bound
+        """No larger |z| is wanted."""
         self._d = region.d or (1, largest_d(k, region.bound))
         self._costs = Costs(k or 1)
         self._tops = self._stage_tops()
@@ -61,17 +63,23 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
     @property
     def start(self) -> Frontier:
         # Euler proved that k = 0 has only its trivial solutions.
-        return self._stage_from(0 if self.k else self.region.bound + 1)
+        return self.stage_from(0 if self.k else self.region.bound + 1)
 
     def continued(self, frontier: Frontier) -> Frontier:
         """Where to go on from a stored frontier, which may be the end of a search to a smaller bound."""
         stage, d, z = frontier
         if (d, z) == (self._d[0], stage[0]) and 0 <= z <= self.region.bound + 1:
-            return self._stage_from(z) if self.k else self.start
+            return self.stage_from(z) if self.k else self.start
         low, high = self._window(stage[1])
         if 0 <= stage[0] <= z <= stage[1] <= self.region.bound and low <= d <= high:
             return frontier
         raise ValueError("its progress lies outside its search")
+
+    def state_of(self, frontier: Frontier) -> dict[str, Any]:
+        return frontier._asdict()
+
+    def restored(self, state: dict[str, Any]) -> Frontier:
+        return self.continued(Frontier.from_state(state))
 
     def searched(self, frontier: Frontier) -> tuple[Region, ...]:
         """The regions that lie wholly behind a frontier."""
@@ -94,7 +102,7 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
             elif piece.d[1] < self._window(stage[1])[1]:
                 frontier = Frontier(stage, piece.d[1] + 1, stage[0])
             else:
-                frontier = self._stage_from(stage[1] + 1)
+                frontier = self.stage_from(stage[1] + 1)
             yield piece, frontier
 
     def progress(self, frontier: Frontier, whole: Progress) -> Progress:
@@ -107,7 +115,12 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
         while not self.is_finished(frontier):
             windows = costs.similar_windows(self._window(frontier.stage[1]))
             yield from (Piece(d, frontier.stage) for d in windows)
-            frontier = self._stage_from(frontier.stage[1] + 1)
+            frontier = self.stage_from(frontier.stage[1] + 1)
+
+    def place_in(self, part: Piece, share: float) -> Frontier:
+        """So far through one of the parts."""
+        (low, high), stage = part
+        return Frontier(stage, min(high, low + int(share * (high - low + 1))), stage[0])
 
     def suits_card(self, piece: Piece) -> bool:
         return piece.suits_card
@@ -121,7 +134,7 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
             stage, d, z = frontier
             total += self._costs.of_each(d, (z, stage[1]))
             total += self._costs.of_window((d + 1, self._window(stage[1])[1]), stage)
-            frontier = self._stage_from(stage[1] + 1)
+            frontier = self.stage_from(stage[1] + 1)
         return total
 
     def _window(self, top: int) -> tuple[int, int]:
@@ -139,7 +152,7 @@ class DivisorPlan(method.Plan[Piece, Frontier]):
                 cost = smaller
         return tops[::-1]
 
-    def _stage_from(self, z: int) -> Frontier:
+    def stage_from(self, z: int) -> Frontier:
         """The start of the next stage that has any d, or the end of the search."""
         for top in self._tops:
             low, high = self._window(top)

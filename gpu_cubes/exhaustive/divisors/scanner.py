@@ -9,6 +9,7 @@ from gpu_cubes.exhaustive.divisors.equation import largest_d, solution_from
 from gpu_cubes.exhaustive.divisors.known import RECORDS, finds
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan, Piece
 from gpu_cubes.exhaustive.divisors.small import is_small, scan_small
+from gpu_cubes.exhaustive.divisors.solve_plan import SolvePlan
 from gpu_cubes.exhaustive.method import Device
 from gpu_cubes.machine.control import never_stop
 from gpu_cubes.machine.gate import CardGate, on_card
@@ -39,7 +40,7 @@ def belongs(k: int, piece: Piece, solution: Solution) -> bool:
     return inside and solution_from(k, x + y, z) == solution
 
 
-def whole(plan: DivisorPlan) -> Piece:
+def whole(plan: SolvePlan) -> Piece:
     """All of a plan as one piece."""
     bound, d = plan.region
     most = largest_d(plan.k, bound)

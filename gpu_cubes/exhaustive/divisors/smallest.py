@@ -18,9 +18,7 @@ class SmallestPlan(DivisorPlan):
     seeks_smallest = True
 
     def __init__(self, k: int, d: tuple[int, int] | None) -> None:
-        self.ceiling = MAX_BOUND if d else FARTHEST
-        """No larger |z| is wanted."""
-        super().__init__(k, Region(self.ceiling, d))
+        super().__init__(k, Region(MAX_BOUND if d else FARTHEST, d))
 
     def lower_to(self, solutions: Iterable[Solution]) -> list[Solution]:
         """Only those that nothing known is smaller than are still wanted."""

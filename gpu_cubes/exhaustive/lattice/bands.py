@@ -13,8 +13,9 @@ from typing import NamedTuple
 from gpu_cubes.exhaustive.divisors.equation import MAX_D, largest_d
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.curve import extent, lowest_tiled
-from gpu_cubes.exhaustive.lattice.pairs import PAIR_COST
+from gpu_cubes.exhaustive.lattice.pairs import PAIR_COST, WIDEST_GAP
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, SOLUTION_COST, layouts
+from gpu_cubes.exhaustive.lattice.sublattice import WHOLE, Sublattice
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.method import PIECE_COST
 
@@ -34,6 +35,10 @@ class Bands:
     def __init__(self, cell: Cell) -> None:
         self._cell, self._tops = cell, _round_tops(cell)
         self.cost_by_ratio = functools.cache(lambda heights: cost_by_ratio(cell._replace(height=heights)))
+        # It settles the bands, and so which solution comes first. That must not change with a release.
+        self._cost_on_whole_lattice = functools.cache(
+            lambda heights: cost_by_ratio(cell._replace(height=heights), WHOLE)
+        )
 
     def whole_from(self, low: int) -> Band:
         """Up to the next round height, or as far beyond it as the divisor method is the cheaper."""
@@ -45,11 +50,11 @@ class Bands:
 
     def starting_at(self, low: int) -> Band:
         """Cut short where the k are so many that a simple ratio, such as 0, is crowded with solutions."""
-        band, (least_k, most_k) = self.whole_from(low), self._cell.k
+        band = self.whole_from(low)
         if band.by_divisors:
             return band
         highest = low + math.sqrt(_MOST_ON_ONE_RATIO)
-        for_each_height = min((most_k - least_k + 1) / low**2, highest, max(1, self._cell.most_k) ** (1 / 3))
+        for_each_height = min(len(self._cell.chosen) / low**2, highest, max(1, self._cell.most_k) ** (1 / 3))
         return Band((low, min(band.heights[1], low + int(_MOST_ON_ONE_RATIO / for_each_height))))
 
     def _suits_divisors(self, low: int, high: int, is_next: bool) -> bool:
@@ -60,7 +65,7 @@ class Bands:
             return False
         tops = [top for top in self._tops if low <= top <= high]
         bands = zip([low, *(top + 1 for top in tops)], tops, strict=False)
-        return cost < sum(map(self.cost_by_ratio, bands))
+        return cost < sum(map(self._cost_on_whole_lattice, bands))
 
 
 def _round_tops(cell: Cell) -> list[int]:
@@ -104,25 +109,25 @@ def stretches(cell: Cell, growth: float) -> Iterator[Cell]:
         low = end
 
 
-def costs_of_stretch(stretch: Cell) -> tuple[float, float]:
+def costs_of_stretch(stretch: Cell, lattice: Sublattice | None = None) -> tuple[float, float]:
     """In all, and of the part that is walked, which a card can take."""
     if not is_tiled(stretch):
         (low, high), width = stretch.height, float(stretch.slice[1] - stretch.slice[0])
-        pairs = (high - low + 1) * (low + high) * width
+        pairs = (high - low + 1) * (low + high) * width * len(stretch.groups(WIDEST_GAP))
         return pairs * PAIR_COST + expected_solutions(stretch) * SOLUTION_COST, 0.0
     cost = walked = 0.0
-    for low, high, layout in layouts(stretch):
+    for low, high, layout in layouts(stretch, lattice):
         width = (high - low) / 2**RATIO_BITS
         cost += width * (layout.cost + layout.solutions * SOLUTION_COST)
         walked += width * layout.cost if layout.leg else 0.0
     return cost, walked
 
 
-def cost_by_ratio(cell: Cell) -> float:
-    return sum(costs_of_stretch(stretch)[0] for stretch in stretches(cell, 1.5))
+def cost_by_ratio(cell: Cell, lattice: Sublattice | None = None) -> float:
+    return sum(costs_of_stretch(stretch, lattice)[0] for stretch in stretches(cell, 1.5))
 
 
 def cost_by_divisors(cell: Cell) -> float:
     most_d = largest_d(cell.most_k, math.floor(cell.height[1] * cell.slice[1]))
     each = _EACH_K_COST + _EACH_D_COST * most_d if most_d <= MAX_D else math.inf
-    return (cell.k[1] - cell.k[0] + 1) * each
+    return len(cell.chosen) * each

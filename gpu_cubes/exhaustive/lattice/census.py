@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpu_cubes.exhaustive.arithmetic import floor_cbrt
+from gpu_cubes.exhaustive.lattice.chosen import ChosenK, as_chosen
 from gpu_cubes.problem import Solution
 
 MOST_TALLIED = 4 * 10**6
@@ -14,19 +15,24 @@ def cube_roots_between(low: int, high: int) -> range:
     return range(-floor_cbrt(-low), floor_cbrt(high) + 1)
 
 
+def cube_roots_among(chosen: ChosenK) -> list[int]:
+    return [c for c in cube_roots_between(*chosen.ends) if c**3 in chosen]
+
+
 class Census:
-    def __init__(self, k: tuple[int, int]) -> None:
-        self.tallied = k[0], min(k[1], k[0] + MOST_TALLIED - 1)
-        self._is_solved = np.zeros(self.tallied[1] - self.tallied[0] + 1, bool)
+    def __init__(self, k: tuple[int, int] | ChosenK) -> None:
+        self._chosen = as_chosen(k).lowest(MOST_TALLIED)
+        self.tallied = self._chosen.ends
+        self._is_solved = np.zeros(len(self._chosen), bool)
 
     def add(self, solutions: list[Solution]) -> None:
-        places = np.array([solution.k for solution in solutions], np.int64) - self.tallied[0]
-        self._is_solved[places[places < len(self._is_solved)]] = True
+        if solutions:
+            k = np.array([solution.k for solution in solutions], np.int64)
+            self._is_solved[self._chosen.places_of(k[k <= self.tallied[1]])] = True
 
     def unsolved(self) -> np.ndarray:
         """Those that could have a solution and have none: not 4 or 5 modulo 9, and not a cube."""
-        low, high = self.tallied
-        is_open = ~self._is_solved
-        is_open[(4 - low) % 9 :: 9] = is_open[(5 - low) % 9 :: 9] = False
-        is_open[[c**3 - low for c in cube_roots_between(low, high)]] = False
-        return low + np.flatnonzero(is_open)
+        is_open, cubes = ~self._is_solved, np.array(cube_roots_among(self._chosen), np.int64) ** 3
+        is_open[self._chosen.places_of(cubes)] = False
+        k = self._chosen.as_array()[is_open]
+        return k[(k % 9 != 4) & (k % 9 != 5)]

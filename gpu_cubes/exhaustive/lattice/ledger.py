@@ -8,6 +8,7 @@ from typing import Any
 from gpu_cubes.exhaustive.lattice import solution_table
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.census import Census
+from gpu_cubes.exhaustive.lattice.chosen import as_json
 from gpu_cubes.exhaustive.lattice.plan import Frontier, SurveyPlan
 from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
 from gpu_cubes.exhaustive.sheet import solution_contents
@@ -23,7 +24,7 @@ KIND = "survey"
 def settings_of(cell: Cell, first: bool, primitive: bool) -> dict[str, Any]:
     heights = dict(zip(("lowest_height", "height"), cell.height, strict=True))
     ends = list(map(decimal_text, cell.slice))
-    return {"k": cell.k, **heights, "slice": ends, "first": first, "primitive": primitive}
+    return {"k": as_json(cell.k), **heights, "slice": ends, "first": first, "primitive": primitive}
 
 
 def stored_settings(path: StrPath) -> dict[str, Any]:

@@ -9,6 +9,8 @@ import numpy as np
 from gpu_cubes.exhaustive.lattice.cell import Cell, Triple
 
 PAIR_COST = 100.0
+WIDEST_GAP = 5000
+"""Between chosen k. Listing the solutions of so many more costs about as much as another pass."""
 _PAIRS_AT_ONCE = 2**16
 
 
@@ -29,7 +31,12 @@ def _least_with_ratio(ratio: Fraction, heights: np.ndarray) -> np.ndarray:
 
 
 def triples_in(cell: Cell) -> Iterator[Triple]:
-    """Every (a, b, c) of the cell. Heights up to 10^6 fit 64 bits."""
+    """Every (a, b, c) of the cell, and perhaps some of k between its own. Heights up to 10^6 fit 64 bits."""
+    for group in cell.groups(WIDEST_GAP):
+        yield from _triples_in_range(group)
+
+
+def _triples_in_range(cell: Cell) -> Iterator[Triple]:
     low, high = cell.slice
     rows = max(1, _PAIRS_AT_ONCE // math.ceil((high - low) * cell.height[1] + 2))
     for lowest in range(cell.height[0], cell.height[1] + 1, rows):

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from gpu_cubes.exhaustive import method
@@ -11,6 +12,7 @@ from gpu_cubes.exhaustive.divisors import plan as divisors
 from gpu_cubes.exhaustive.divisors.equation import Region
 from gpu_cubes.exhaustive.lattice import bands
 from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.chosen import ChosenK
 from gpu_cubes.exhaustive.method import PIECE_COST
 from gpu_cubes.problem import obstruction
 
@@ -48,12 +50,12 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
     """The pieces of the survey of one cell, which can be taken up from any frontier."""
 
     def __init__(self, cell: Cell) -> None:
-        self.cell, self._bands = cell, bands.Bands(cell)
+        self.cell, self._bands, self._chosen = cell, bands.Bands(cell), cell.chosen
+        self._lowest_k, self._highest_k = cell.chosen.ends
 
     @property
     def start(self) -> Frontier:
-        low, high = self.cell.k
-        is_barren = high - low < 3 and not any(k and not obstruction(k) for k in range(low, high + 1))
+        is_barren = not any(k and not obstruction(k) for k in self._chosen)
         return self._band_from(self.cell.height[1] + 1 if is_barren else self.cell.height[0])
 
     def is_finished(self, frontier: Frontier) -> bool:
@@ -68,7 +70,7 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
         if lowest <= low <= top <= highest and self.cell.slice[0] <= ratio < self.cell.slice[1]:
             if k is None:
                 return frontier
-            if self.cell.k[0] <= k <= self.cell.k[1]:
+            if k in self._chosen:
                 return frontier._replace(within=within and self._divisor_plan(k, top).continued(within))
         raise ValueError("its progress lies outside its search")
 
@@ -78,8 +80,8 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
         cells = []
         if band[0] > self.cell.height[0]:
             cells.append(self.cell._replace(height=(self.cell.height[0], band[0] - 1)))
-        if k is not None and k > self.cell.k[0]:
-            cells.append(Cell((self.cell.k[0], k - 1), band, self.cell.slice))
+        if k is not None and k > self._lowest_k:
+            cells.append(Cell(self._chosen.between(self._lowest_k, k - 1).simplest, band, self.cell.slice))
         if ratio > self.cell.slice[0]:
             cells.append(Cell(self.cell.k, band, (self.cell.slice[0], ratio)))
         return tuple(cells)
@@ -92,8 +94,9 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
             if frontier.k is None:
                 yield from self._by_ratio(frontier, next_band, pace, size)
             else:
-                for k in range(frontier.k, self.cell.k[1] + 1):
-                    next_k = frontier._replace(k=k + 1, within=None) if k < self.cell.k[1] else next_band
+                for k, following in pairwise(chain(self._from(frontier.k), [None])):
+                    assert k is not None
+                    next_k = next_band if following is None else frontier._replace(k=following, within=None)
                     yield from self._by_divisors(k, frontier, next_k, size)
                     frontier = next_k
             frontier = next_band
@@ -109,7 +112,7 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
         while not self.is_finished(frontier):
             band, ratio, k, _ = frontier
             if k is not None:
-                total += bands.cost_by_divisors(Cell((k, self.cell.k[1]), band, self.cell.slice))
+                total += bands.cost_by_divisors(Cell(self._from(k).simplest, band, self.cell.slice))
             elif ratio == self.cell.slice[0]:
                 total += self._bands.cost_by_ratio(band)
             else:
@@ -117,8 +120,11 @@ class SurveyPlan(method.Plan[Piece, Frontier]):
             frontier = self._start_of(self._bands.whole_from(band[1] + 1))
         return total
 
+    def _from(self, k: int) -> ChosenK:
+        return self._chosen.between(k, self._highest_k)
+
     def _start_of(self, band: bands.Band) -> Frontier:
-        return Frontier(band.heights, self.cell.slice[0], self.cell.k[0] if band.by_divisors else None)
+        return Frontier(band.heights, self.cell.slice[0], self._lowest_k if band.by_divisors else None)
 
     def _band_from(self, low: int) -> Frontier:
         return self._start_of(self._bands.starting_at(low))

@@ -107,7 +107,7 @@ def search_tile(strip: Strip, tile: int, triples: list[Triple]) -> tuple[list[Tr
 
 def search_strip(strip: Strip, stopped: Callable[[], bool] = never_stop) -> StripResult:
     found: list[Triple] = []
-    basis = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
+    basis = list(strip.lattice)
     for tile in range(strip.tiles):
         if stopped():
             break

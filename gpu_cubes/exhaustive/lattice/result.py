@@ -1,6 +1,6 @@
 """What a survey returns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +11,8 @@ import numpy as np
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.lattice.cell import Cell
-from gpu_cubes.exhaustive.lattice.census import cube_roots_between
+from gpu_cubes.exhaustive.lattice.census import cube_roots_among, cube_roots_between
+from gpu_cubes.exhaustive.lattice.chosen import ChosenK, as_json
 from gpu_cubes.exhaustive.lattice.ledger import stored_solutions
 from gpu_cubes.exhaustive.search import Status
 from gpu_cubes.machine.sitting import Effort, Sitting
@@ -24,7 +25,8 @@ from gpu_cubes.text.wording import duration
 class SurveyResult(Effort):
     """What was asked, what was found, and where there is nothing else to find."""
 
-    k: tuple[int, int]
+    k: tuple[int, int] | ChosenK
+    """The ends of a range, or the k that were chosen."""
     height: tuple[int, int]
     slice: tuple[Fraction, Fraction]
     first: bool
@@ -36,7 +38,7 @@ class SurveyResult(Effort):
     searched: tuple[Cell, ...]
     """`solutions` has every solution in these cells (every primitive one, if `primitive`)."""
     tallied: tuple[int, int]
-    """The k that `unsolved` speaks of: all of them, or the lowest four million."""
+    """The ends of the k that `unsolved` speaks of: all of them, or the lowest four million."""
     unsolved: np.ndarray = field(repr=False)
     """The k for which none was found, apart from cubes and those that are 4 or 5 modulo 9."""
     sittings: tuple[Sitting, ...] = field(repr=False)
@@ -58,9 +60,9 @@ class SurveyResult(Effort):
         return stored_solutions(self.out, self.count)
 
     @property
-    def trivial_families(self) -> range:
+    def trivial_families(self) -> Sequence[int]:
         """Each c whose cube is among the k: (t, -t, c) is a solution for every t."""
-        return cube_roots_between(*self.k)
+        return cube_roots_among(self.k) if isinstance(self.k, ChosenK) else cube_roots_between(*self.k)
 
     @property
     def cell(self) -> Cell:
@@ -69,9 +71,9 @@ class SurveyResult(Effort):
     def as_dict(self, *, solutions: bool = True) -> dict[str, Any]:
         """What the command prints with --json."""
         names = ["first", "primitive", "status", "count", "backend", "hardware", "elapsed"]
-        families = self.trivial_families
+        families = ChosenK.of((c, c) for c in self.trivial_families)
         facts = {name: getattr(self, name) for name in names} | {
-            "trivial_families": [families[0], families[-1]] if families else None,
+            "trivial_families": as_json(families.simplest) if families else None,
             "searched": [cell.as_dict() for cell in self.searched],
             "tallied": list(self.tallied),
             "unsolved": self.unsolved.tolist(),

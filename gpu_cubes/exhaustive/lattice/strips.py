@@ -12,12 +12,13 @@ import numpy as np
 
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.curve import MARGIN, bend, extent, k_reach, y_at
+from gpu_cubes.exhaustive.lattice.sublattice import WHOLE, Sublattice, sublattice_of
 
 RATIO_BITS = 88
 """As in the kernels: a tile's centre is a whole number of 2^-88."""
 
 WALKED_VOLUME = 300.0
-"""g·h³·H³ of a walked tile: 18 times the lattice points that its piece of cone encloses."""
+"""g·h³·H³ of a walked tile, over its lattice's index: 18 times the points in its piece of cone."""
 SEARCHED_VOLUME = 4000.0
 """The same, for tiles that are all searched, as each then has more to set up."""
 LEAST_POINTS, MOST_POINTS = 64.0, 1e8
@@ -42,7 +43,8 @@ STRIP = np.dtype(
     [
         *((name, np.int64) for name in ("centre_low", "centre_high", "step_low", "step_high")),
         *((name, np.int64) for name in ("tiles", "least_k", "most_k", "leg")),
-        *((name, np.float64) for name in ("lowest", "height", "width")),
+        *((name, np.int64) for name in ("first_a", "first_b", "first_c", "second_b", "second_c", "third_c")),
+        *((name, np.float64) for name in ("index", "lowest", "height", "width")),
         *((name, np.float64) for name in ("c_middle", "c_half", "s_half", "e_middle", "e_half")),
         *((name, np.float64) for name in ("lowest_w", "slack", "curve_tolerance", "k_tolerance")),
     ],
@@ -62,12 +64,17 @@ class TileBox(NamedTuple):
 
     @property
     def points(self) -> float:
+        """Of Z³."""
         return 8 * self.c_half * self.s_half * self.e_half
 
     @property
     def cost(self) -> float:
-        lines = 2.5 * self.points ** (2 / 3)
-        return _BOX_COST + lines * _LINE_COST + min(self.points * _POINT_COST, lines * _LONG_LINE_COST)
+        return self.cost_on(WHOLE)
+
+    def cost_on(self, lattice: Sublattice) -> float:
+        points = self.points / lattice.index
+        lines = 2.5 * points ** (2 / 3)
+        return _BOX_COST + lines * _LINE_COST + min(points * _POINT_COST, lines * _LONG_LINE_COST)
 
 
 class Tolerances(NamedTuple):
@@ -100,6 +107,7 @@ class Strip(NamedTuple):
     box: TileBox
     tolerances: Tolerances | None
     """None if every tile is to be searched."""
+    lattice: Sublattice = WHOLE
 
     def part(self, first: int, tiles: int) -> "Strip":
         return self._replace(centre=self.centre + first * self.step, tiles=min(tiles, self.tiles - first))
@@ -109,34 +117,38 @@ class Strip(NamedTuple):
         words = [(value >> shift) % 2**64 for value in (self.centre, self.step) for shift in (0, 64)]
         leg, *tolerances = self.tolerances or (0, 0.0, 0.0, 0.0, 0.0)
         counts = self.tiles, self.cell.least_k, self.cell.most_k, leg
-        integers = *np.array(words, np.uint64).view(np.int64), *counts
-        shape = *map(float, self.cell.height), self.step / 2**RATIO_BITS
+        first, second, third = self.lattice
+        integers = *np.array(words, np.uint64).view(np.int64), *counts, *first, *second[1:], third[2]
+        shape = self.lattice.index, *map(float, self.cell.height), self.step / 2**RATIO_BITS
         return np.array([(*integers, *shape, *self.box, *tolerances)], STRIP)
 
 
 class Layout:
     """How best to tile a cell between two values of X of one sign."""
 
-    def __init__(self, cell: Cell, low: float, high: float) -> None:
-        self._cell, self._low, self._high = cell, low, high
+    def __init__(self, cell: Cell, low: float, high: float, lattice: Sublattice = WHOLE) -> None:
+        self.cell, self.lattice, self._low, self._high = cell, lattice, low, high
         self._lowest, self._height = map(float, cell.height)
         self._farthest = max(-low, high) * MARGIN
         self._bend = bend(self._farthest)
         self._k_reach = k_reach(cell, self._farthest)
         self._c_half = max((cell.height[1] - cell.height[0]) / 2 * MARGIN, self._height * FLATTEST, 0.5)
         rise = math.log1p((cell.height[1] - cell.height[0] + 1) / self._lowest)
-        self.solutions = (cell.k[1] - cell.k[0] + 1) * 2 * rise / (3 * y_at(self._farthest) ** 2)
-        """Expected for each unit of X."""
+        self.solutions_a_k = 2 * rise / (3 * y_at(self._farthest) ** 2)
+        span = max(len(cell.chosen), (cell.most_k - cell.least_k + 1) / lattice.index)
+        self.solutions = span * self.solutions_a_k
+        """Expected for each unit of X, with those of the k that lie between chosen ones."""
         self.leg = 0
         self.width = self._searched_width()
-        self.cost = self.box(self.width).cost / self.width
+        self.cost = self.box(self.width).cost_on(lattice) / self.width
         """For each unit of X, without the solutions."""
         if low > 0:
             self._consider_walks()
 
     def _searched_width(self) -> float:
         thickness = 2 * self._k_reach / self._lowest**2
-        face = 2 * self._c_half * self._height  # a box has face·h·(thickness + g·h²·H/4) points
+        # A box has face·h·(thickness + g·h²·H/4) points.
+        face = 2 * self._c_half * self._height / self.lattice.index
         thin = math.cbrt(SEARCHED_VOLUME / (self._bend * self._height * face))
         balanced = math.sqrt(4 * thickness / (self._bend * self._height))
         width = min(max(thin, balanced), MOST_POINTS / (face * thickness), MOST_SOLUTIONS / self.solutions)
@@ -144,10 +156,11 @@ class Layout:
         return min(WIDEST, max(min(width, self._high - self._low), narrowest))
 
     def _consider_walks(self) -> None:
-        width = math.cbrt(WALKED_VOLUME / bend((self._low + self._high) / 2)) / self._height
+        volume = WALKED_VOLUME * self.lattice.index
+        width = math.cbrt(volume / bend((self._low + self._high) / 2)) / self._height
         if 32 * width > self._low:
             return
-        search = self.box(width).cost
+        search = self.box(width).cost_on(self.lattice)
         for leg in (64, 32, 16, 8):
             tolerances = self.tolerances(width, leg)
             cost = (STEP_COST + LEG_COST / leg + search * tolerances.flagged) / width
@@ -156,7 +169,7 @@ class Layout:
 
     def box(self, width: float) -> TileBox:
         sag = bend(self._farthest + width) * width**2 / 4 * self._height * MARGIN
-        reach = k_reach(self._cell, self._farthest + width) / self._lowest**2
+        reach = k_reach(self.cell, self._farthest + width) / self._lowest**2
         # A tile that straddles X = 0 has the curve on both sides of its tangent.
         below, above = (sag if self._high + width > 0 else 0.0), (sag if self._low - width < 0 else 0.0)
         c_middle, s_half = (self._lowest + self._height) / 2, width * self._height / 2 * MARGIN
@@ -168,7 +181,7 @@ class Layout:
         # The curve lies g·(Δ² + μΔ³ + ρ) below its tangent, where ρ holds the fourth order and k.
         mu = (1 + 4 * high**3) / (3 * low * y**3)
         rho_curve = 5 * high**2 * (1 + high**3) / (3 * y**11) * far**4 / least_bend
-        rho_k = k_reach(self._cell, high) / (self._height**3 * least_bend)  # at w = 1, and it goes as 1/w³
+        rho_k = k_reach(self.cell, high) / (self._height**3 * least_bend)  # at w = 1, and it goes as 1/w³
         lowest_w = self._lowest / self._height / MARGIN
         growth = 1 + mu * far
         depth = growth * far**2 + rho_curve + rho_k / lowest_w**3
@@ -180,14 +193,29 @@ class Layout:
         return Tolerances(leg, 2 * lowest_w, slack, curve, 2 * k_term)
 
 
-def layouts(cell: Cell) -> Iterator[tuple[int, int, Layout]]:
-    """For each sign of X that can occur: its ends, in units, and how to tile it."""
+def _walks(cell: Cell, low: float, high: float, lattice: Sublattice | None) -> Iterator[Layout]:
+    """One for all the k, unless the solutions in a gap between them would cost more than another walk."""
+    layout = Layout(cell, low, high, lattice or sublattice_of(cell.chosen))
+    groups = [cell]
+    if len(cell.chosen.ranges) > 1:
+        one = Layout(cell._replace(k=(cell.least_k,) * 2), low, high, layout.lattice)
+        groups = cell.groups(one.cost * layout.lattice.index / (one.solutions_a_k * SOLUTION_COST))
+    if len(groups) == 1:
+        yield layout
+    else:
+        yield from (Layout(each, low, high, lattice or sublattice_of(each.chosen)) for each in groups)
+
+
+def layouts(cell: Cell, lattice: Sublattice | None = None) -> Iterator[tuple[int, int, Layout]]:
+    """For each sign of X that can occur: its ends, in units, and how to tile it. The lattice is the smallest
+    that will do, unless one is given."""
     least, most = (math.ldexp(end, RATIO_BITS) for end in extent(cell))
     first, last = math.floor(cell.slice[0] * 2**RATIO_BITS), math.ceil(cell.slice[1] * 2**RATIO_BITS)
     for low, high in ((first, last), (-last, -first)):
         low, high = max(low, math.floor(least)), min(high, math.ceil(most))
         if low < high:
-            yield low, high, Layout(cell, low / 2**RATIO_BITS, high / 2**RATIO_BITS)
+            for layout in _walks(cell, low / 2**RATIO_BITS, high / 2**RATIO_BITS, lattice):
+                yield low, high, layout
 
 
 def strips(cell: Cell) -> Iterator[Strip]:
@@ -196,4 +224,4 @@ def strips(cell: Cell) -> Iterator[Strip]:
         step = 2 * math.ceil(math.ldexp(layout.width, RATIO_BITS - 1))
         width, tiles = step / 2**RATIO_BITS, -((low - high) // step)
         tolerances = layout.tolerances(width, layout.leg) if layout.leg else None
-        yield Strip(cell, low + step // 2, step, tiles, layout.box(width), tolerances)
+        yield Strip(layout.cell, low + step // 2, step, tiles, layout.box(width), tolerances, layout.lattice)

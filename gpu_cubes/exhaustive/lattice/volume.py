@@ -4,6 +4,7 @@ Averaged over many k, the densities modulo primes cancel out.
 """
 
 import math
+import statistics
 from fractions import Fraction
 
 import numpy as np
@@ -27,16 +28,21 @@ def curve_measure(cell: Cell) -> float:
 
 def expected_solutions(cell: Cell) -> float:
     """Families given by polynomials, such as those of k = 1 and 2, come on top."""
+    if len(ranges := cell.chosen.ranges) > 1:  # a few of them stand for the rest, as each takes a millisecond
+        sample = [cell._replace(k=each) for each in ranges[:: len(ranges) // 16 + 1]]
+        return len(cell.chosen) * statistics.fmean(
+            expected_solutions(each) / len(each.chosen) for each in sample
+        )
     low, high = cell.height
     far = min(max(low, math.ceil(4 * math.cbrt(cell.most_k))), high + 1)
-    count = cell.k[1] - cell.k[0] + 1
+    count = len(cell.chosen)
     total = count * curve_measure(cell) * math.log1p((high + 1 - far) / far)
     return total + (count * _near_volume(cell, low, far) if low < far else 0.0)
 
 
 def _near_volume(cell: Cell, low: int, far: int) -> float:
     """For one k, at heights where k bends the surface. A narrow range of k is widened, to smooth the grid."""
-    middle, half = sum(cell.k) / 2, max((cell.k[1] - cell.k[0] + 1) / 2, cell.most_k / 32)
+    middle, half = sum(cell.chosen.ends) / 2, max(len(cell.chosen) / 2, cell.most_k / 32)
     c = _midpoints(low, far, 48)[:, None]
     size = _midpoints(float(cell.slice[0]), float(cell.slice[1]), 16)
     length = np.zeros((len(c), len(size)))  # of the Y that fit

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_cubes.exhaustive.density import AT_INFINITY, rough_densities
+from gpu_cubes.exhaustive.density import AT_INFINITY, rough_densities, rough_densities_of
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.problem import Solution
@@ -51,14 +51,17 @@ def _volumes(cell: Cell, sizes: np.ndarray) -> np.ndarray:
 
 def count_solutions(cell: Cell, complete_to: int, solutions: Iterable[Solution]) -> Counts:
     """The solutions come in order of k and then of height."""
-    low, high = cell.k
-    sizes = np.abs(np.arange(low, high + 1))
-    weights = np.where(sizes > 2, rough_densities(low, high) / AT_INFINITY, np.nan)
+    every_k, is_range = cell.chosen.as_array(), len(cell.chosen.ranges) == 1
+    densities = rough_densities(*cell.chosen.ends) if is_range else rough_densities_of(every_k)
+    sizes, in_order, at = np.abs(every_k), iter(cell.chosen), -1
+    weights, k = np.where(sizes > 2, densities / AT_INFINITY, np.nan), None
     has_prediction = np.isfinite(weights).tolist()
     found, compared, smallest = [0] * len(sizes), [0] * len(sizes), [""] * len(sizes)
     by_decade, compared_by_decade = [0] * 22, [0] * 22
     for solution in solutions:
-        at, height = solution.k - low, abs(solution.x)
+        wanted, height = solution.k, abs(solution.x)
+        while k != wanted:
+            k, at = next(in_order), at + 1
         found[at] += 1
         smallest[at] = smallest[at] or "{},{},{}".format(*solution)
         if height <= complete_to:

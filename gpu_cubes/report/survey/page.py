@@ -24,7 +24,7 @@ def _lines(result: SurveyResult, counts: Counts) -> list[str]:
     cubes = {c**3 for c in result.trivial_families}
     lines = []
     columns = counts.found.tolist(), counts.predicted.tolist(), counts.smallest
-    for k, found, predicted, smallest in zip(range(result.k[0], result.k[1] + 1), *columns, strict=True):
+    for k, found, predicted, smallest in zip(result.cell.chosen, *columns, strict=True):
         remark = "trivial only" if k in cubes else "impossible" if obstruction(k) else "open"
         expected = "" if math.isnan(predicted) or not counts.decades else f"{predicted:.3g}"
         lines.append(f"{found},{expected},{smallest or remark}")
@@ -34,7 +34,9 @@ def _lines(result: SurveyResult, counts: Counts) -> list[str]:
 def _command(result: SurveyResult) -> str:
     lowest, highest = result.height
     band = f"{lowest}:{highest}" if lowest > 1 else highest
-    words = ["survey", "{}:{}".format(*result.k), "--height", band]
+    ranges = result.cell.chosen.ranges
+    items = [low if low == high and len(ranges) > 1 else f"{low}:{high}" for low, high in ranges]
+    words = ["survey", *items, "--height", band]
     if result.slice != (0, 1):
         words += ["--slice", ":".join(map(decimal_text, result.slice))]
     return command(*words, *["--first"] * result.first, *["--primitive"] * result.primitive)
@@ -57,7 +59,8 @@ def survey_page(result: SurveyResult) -> str:
         solved=int((counts.found > 0).sum()),
         open_shown=result.unsolved[:OPEN_SHOWN].tolist(),
         images=[(plot, svg_source(plot.render(["svg"])["svg"])) for plot in plots(counts)],
-        rows=[(result.k[0] + at, *line.split(",")) for at, line in enumerate(lines[:ROWS_SHOWN])],
+        rows=[(k, *line.split(",")) for k, line in zip(result.cell.chosen, lines[:ROWS_SHOWN], strict=False)],
+        ranges=result.cell.chosen.ranges,
         packed=base64.b64encode(packed).decode(),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

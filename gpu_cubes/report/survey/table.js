@@ -2,7 +2,8 @@
 (async () => {
   const PAGE = 100;
   const byId = (id) => document.getElementById(id);
-  const first = Number(byId("packed").dataset.first);
+  const ranges = JSON.parse(byId("packed").dataset.ranges), everyK = [];
+  for (const [low, high] of ranges) for (let k = low; k <= high; k++) everyK.push(k);
   const bytes = Uint8Array.from(atob(byId("packed").textContent), (character) => character.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const lines = (await new Response(stream).text()).split("\n");
@@ -18,7 +19,7 @@
   }
 
   function row(at) {
-    const element = document.createElement("tr"), texts = [first + at, ...lines[at].split(",")];
+    const element = document.createElement("tr"), texts = [everyK[at], ...lines[at].split(",")];
     texts.forEach((text, column) => {
       const cell = element.appendChild(document.createElement(column ? "td" : "th"));
       cell.textContent = text;
@@ -35,7 +36,10 @@
     Object.assign(byId("next"), { disabled: !gather(after, 1).length, onclick: () => show(after) });
   }
 
-  byId("from").oninput = () => show(byId("from").value ? Math.round(byId("from").value) - first : 0);
+  byId("from").oninput = () => {
+    const from = byId("from").value ? Number(byId("from").value) : -Infinity;
+    show(from > everyK.at(-1) ? everyK.length : everyK.findIndex((k) => k >= from));
+  };
   byId("only-open").onchange = () => show(start);
   byId("controls").hidden = false;
   byId("cut")?.remove();

@@ -1,4 +1,4 @@
-// A short basis of Z^3 for a tile. Floats choose each step, and the integers take it exactly. Whoever uses a
+// A short basis of the lattice for a tile. Floats choose each step, and the integers take it exactly. Whoever uses a
 // basis checks that it is one. The twin of basis.py.
 
 constexpr double ZOOM = 256, SHARP = 0x1p-30;
@@ -79,21 +79,24 @@ __device__ __noinline__ void reduce(Basis& basis, const Frame& frame, Point scal
     }
 }
 
-// From nothing: start with a low, thick tile, and make it taller and thinner by stages.
-__device__ __noinline__ Basis seeded(const Frame& frame, Point scales) {
+// From the lattice's own basis: start with a low, thick tile, and make it taller and thinner by stages.
+__device__ __noinline__ Basis seeded(const Strip& strip, const Frame& frame, Point scales) {
     double zoom = 1;
     while (scales.z > ZOOM * zoom * scales.y) zoom *= ZOOM;
     Basis basis = {};
-    basis.row[0].a = basis.row[1].b = basis.row[2].c = wide(1);
+    basis.row[0] = {wide(strip.first_a), wide(strip.first_b), wide(strip.first_c)};
+    basis.row[1].b = wide(strip.second_b), basis.row[1].c = wide(strip.second_c);
+    basis.row[2].c = wide(strip.third_c);
     Row rows[3];
     for (; zoom >= 1; zoom /= ZOOM) reduce(basis, frame, {scales.x * zoom, scales.y, scales.z / zoom}, rows);
     return basis;
 }
 
-// The integers' own determinant is whole, so one this near 1 or -1 proves that they are a basis of Z^3.
-__device__ __forceinline__ Dual dual_of(Point first, Point second, Point third, Point scales) {
+// The determinant of lattice points is a whole multiple of the covolume, so one this near it proves a basis.
+__device__ __forceinline__ Dual dual_of(Point first, Point second, Point third, Point scales, double index) {
     Point normal = cross(second, third);
-    double determinant = dot(first, normal), covolume = scales.x * scales.y * scales.z, factor = 1 / determinant;
+    double determinant = dot(first, normal), factor = 1 / determinant;
+    double covolume = index * scales.x * scales.y * scales.z;
     bool is_basis = 0.75 * covolume < fabs(determinant) && fabs(determinant) < 1.25 * covolume;
     bool is_short = size(first) * size(second) * size(third) < 0x1p16 * covolume;  // so that little cancels
     return {

@@ -4,7 +4,8 @@
 struct Strip {  // as STRIP in lattice/strips.py
     Wide<2> centre, step;
     long long tiles, least_k, most_k, leg;
-    double lowest, height, width;
+    long long first_a, first_b, first_c, second_b, second_c, third_c;  // the lattice's own basis
+    double index, lowest, height, width;
     double c_middle, c_half, s_half, e_middle, e_half;
     double lowest_w, slack, curve_tolerance, k_tolerance;
 };

@@ -40,9 +40,9 @@ __device__ __noinline__ bool search_tile(const Strip& strip, long long tile, Bas
     Dual dual;
     for (int attempt = 0;; attempt++) {
         if (attempt == 2) return false;
-        if (attempt == 1) basis = seeded(frame, scales);
+        if (attempt == 1) basis = seeded(strip, frame, scales);
         reduce(basis, frame, scales, rows);
-        dual = dual_of(rows[0].point, rows[1].point, rows[2].point, scales);
+        dual = dual_of(rows[0].point, rows[1].point, rows[2].point, scales, strip.index);
         double drift = 0, points = 1;
         for (int row = 0; row < 3; row++) {
             drift += size(dual.row[row]) * rows[row].error;

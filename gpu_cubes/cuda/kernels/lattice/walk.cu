@@ -38,7 +38,7 @@ __device__ __noinline__ bool start_leg(const Strip& strip, const Frame& frame, c
         leg.basis[row] = {Word((long long)units.x), Word((long long)units.y), Word((long long)units.z)};
         points[row] = scaled(units, unit);
     }
-    leg.dual = dual_of(points[0], points[1], points[2], scales);
+    leg.dual = dual_of(points[0], points[1], points[2], scales, strip.index);
     for (int row = 0; row < 3; row++) {
         double growth = 2 * size(leg.dual.row[row]) + 6 * fabs(leg.dual.row[row].z);
         quartic += 17 * errors[row] * growth;
@@ -139,7 +139,7 @@ extern "C" __global__ void __launch_bounds__(BLOCK, BLOCKS_AT_ONCE) advance(Stri
         Leg leg;
         bool is_sound = first > start && start_leg(strip, frame, basis, leg);
         if (!is_sound) {
-            basis = seeded(frame, scales_of(strip, frame));
+            basis = seeded(strip, frame, scales_of(strip, frame));
             is_sound = start_leg(strip, frame, basis, leg);
         }
         Word flags = is_sound ? walk_leg(limits, strip.curve_tolerance * UP, tiles, leg) : ~Word(0) >> (64 - tiles);
