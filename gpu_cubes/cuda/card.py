@@ -112,6 +112,8 @@ class Card:
         require_compiler(self.cupy, info.architecture)
         self._kernels: dict[Compilable, Any] = {}
         self._resources: weakref.WeakSet[Any] = weakref.WeakSet()
+        self._all_streams = weakref.WeakSet([self])
+        """This and those that `on_own_stream` has made. A fault in one is a fault in all."""
         self._is_shared = False
         self._fault: str | None = None
         self._thread = ThreadPoolExecutor(1, f"gpu-cubes card {info.device}")
@@ -134,7 +136,7 @@ class Card:
     def _abandon(self) -> None:
         """Never free what is on the card: each of CuPy's destructors would fail, and print a traceback."""
         pools = self.cupy.get_default_memory_pool(), self.cupy.get_default_pinned_memory_pool()
-        held = [*pools, *self._kernels.values(), *self._resources]
+        held = [pools, *([*card._kernels.values(), *card._resources] for card in list(self._all_streams))]
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(held))  # a global would still be freed at exit
 
     def call(self, action: Callable[[], T]) -> T:
@@ -161,7 +163,8 @@ class Card:
     def on_own_stream(self) -> "Card":
         """The same card through a new thread and stream, so that its kernels run beside the others'."""
         card = Card(self.info)
-        card._is_shared = True
+        card._is_shared, card._all_streams = True, self._all_streams
+        self._all_streams.add(card)
         card.call(lambda: card.stream().use())
         return card
 

@@ -97,7 +97,7 @@ class Costs:
         self._rates = rates
         self._roots = _mean_roots(k)
         table = allowed(k, 3 * _BASE_WHEEL)
-        self._progressions = 2 * _BASE_WHEEL * table.sum() / (len(table) * table.any(axis=1).sum())
+        self._progressions = 2 * _BASE_WHEEL * table.sum() / (len(table) * max(1, table.any(axis=1).sum()))
         self._divisors, self._copies = _repeated_roots(k)
 
     def of_root(self, d: int, z: tuple[int, int]) -> float:
