@@ -1,20 +1,18 @@
-"""What all figures share: their look, each algorithm's colour, and how they become files."""
+"""What all figures share: each algorithm's colour, their ticks, and how they become files."""
 
 import io
 import itertools
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-INK, MUTED = "#22262b", "#6b7480"
+from gpu_cubes.report.house_style import INK as INK, MUTED as MUTED, house_style
+
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = {"sa": "#0072B2", "rsa": "#009E73", "pso": "#D55E00", "random": "#555555"}
 SPARE_COLOURS = ("#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -22,30 +20,6 @@ MARKERS = {"sa": "o", "rsa": "s", "pso": "^", "random": "D"}
 DASHES = ("-", "--", ":", "-.")
 PANEL = (4.8, 3.5)
 
-_STYLE: dict[Any, Any] = {
-    "text.parse_math": False,  # a $ in a file's name is a dollar sign
-    "text.usetex": False,
-    "axes.formatter.use_mathtext": False,
-    "font.size": 9.5,
-    "text.color": INK,
-    "axes.labelcolor": INK,
-    "axes.edgecolor": MUTED,
-    "xtick.color": MUTED,
-    "ytick.color": MUTED,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e8eaed",
-    "legend.frameon": False,
-    "legend.fontsize": 8.5,
-    "lines.linewidth": 1.7,
-    "lines.markersize": 4.5,
-    "svg.hashsalt": "gpu-cubes",
-}
 _NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 IMAGE_FORMATS = tuple(_NO_DATE)
 
@@ -61,7 +35,7 @@ class Plot:
 
     def render(self, formats: Sequence[str]) -> dict[str, bytes]:
         images = {}
-        with _house_style():
+        with house_style():
             figure = Figure(figsize=self.size, layout="constrained")
             self.draw(figure)
             for suffix in formats:
@@ -70,13 +44,6 @@ class Plot:
                 figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
                 images[suffix] = output.getvalue()
         return images
-
-
-@contextmanager
-def _house_style() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
 
 
 def line_styles(algorithms: Sequence[str | None]) -> list[dict[str, Any]]:
