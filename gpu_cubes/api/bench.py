@@ -1,16 +1,17 @@
 """`bench`: throughput against the number of chains."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gpu_cubes._version import __version__
-from gpu_cubes.chains.algorithms import ALGORITHMS, Algorithm, make_algorithm
+from gpu_cubes.chains.algorithms import ALGORITHMS, AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.backends.selection import local_backend
 from gpu_cubes.chains.benchmark import UNSOLVED_K, Measurement, chain_counts, measure
+from gpu_cubes.chains.grid.plan import require_distinct_names
 from gpu_cubes.chains.job import MAX_EVALUATIONS, Job
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.lattice.benchmark import TileRate, measure_tiles
@@ -52,7 +53,7 @@ class BenchResult:
 
 def bench(
     *,
-    algorithm: str | Algorithm | Sequence[str | Algorithm] | None = None,
+    algorithm: AnyAlgorithm | Iterable[AnyAlgorithm] | None = None,
     range: Whole | None = None,
     backend: str = "auto",
     threads: Whole | None = None,
@@ -64,11 +65,17 @@ def bench(
 ) -> BenchResult:
     """Sweep the number of chains from 1 to saturation. By default, on every back end and algorithm.
 
+    `algorithm` takes whatever `trials` does, or several of them.
     "survey", which counts as an algorithm here, measures the tiles a second of the lattice method.
     """
     problem = Problem(UNSOLVED_K, Box.from_options(range))
-    chosen = [algorithm] if isinstance(algorithm, str | Algorithm) else algorithm or [*ALGORITHMS, SURVEY]
+    is_several = isinstance(algorithm, Iterable) and not isinstance(algorithm, str)
+    given: Any = algorithm if is_several else [] if algorithm is None else [algorithm]
+    chosen = list(given) or [*ALGORITHMS, SURVEY]
     algorithms = [make_algorithm(each) for each in chosen if each != SURVEY]
+    for each in algorithms:
+        each.require_runnable()
+    require_distinct_names(algorithms)
     jobs = list(dict.fromkeys(Job(problem, each, 0, MAX_EVALUATIONS) for each in algorithms))
     placement = Placement.from_options(backend, threads, device)
     count = integer(repeats, "repeats", 1, MAX_REPEATS)

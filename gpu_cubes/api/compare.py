@@ -14,6 +14,7 @@ from gpu_cubes.chains.grid.batch import Batch, folder_seed
 from gpu_cubes.chains.grid.forecast import Countdown, Forecast
 from gpu_cubes.chains.grid.plan import RUN_FILES, Grid, Skip, chosen_boxes, skipped_lines
 from gpu_cubes.chains.grid.runner import Batches, count_all
+from gpu_cubes.chains.grid.timing import Timing, time_runs, timing_backend
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
@@ -65,6 +66,21 @@ class CompareResult:
         return {str(ranking.box): ranking for ranking in self.summary.boxes} if self.summary else {}
 
     @property
+    def ranking_in_seconds(self) -> Ranking | None:
+        """Over all the boxes, by what a solution costs in seconds."""
+        return self.summary.seconds.ranking if self.summary and self.summary.seconds else None
+
+    @property
+    def rankings_differ(self) -> bool:
+        """Whether seconds put the contenders, with random sampling, in another order than evaluations do."""
+        return bool(self.summary and self.summary.seconds and self.summary.seconds.rankings_differ)
+
+    @property
+    def timed_on(self) -> str | None:
+        """The back end and hardware whose seconds the scores give."""
+        return self.summary.timed_on if self.summary else None
+
+    @property
     def report(self) -> Path | None:
         return self.out / output.REPORT if self.complete else None
 
@@ -84,14 +100,16 @@ class CompareResult:
     def _repr_html_(self) -> str:
         facts = [("Status", self.status), ("Work", self.effort), ("Report", self.report or "none")]
         notes = [*skipped_lines(self.skipped), *(self.summary.notes if self.summary else ())]
+        if self.summary and self.summary.seconds:
+            notes += map(" ".join, self.summary.seconds.findings())
         head = facts_table([*facts, *(("Note", note) for note in notes)])
-        tables = self.summary.tables[:1] if self.summary else []
+        tables = (self.summary.in_both_units or self.summary.tables[:1]) if self.summary else []
         return head + "".join(rows_table(table.title, table.header, table.texts()) for table in tables)
 
     def as_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
         summary = self.summary
-        names = ["status", "complete", "seed", "elapsed", "total_evaluations"]
+        names = ["status", "complete", "seed", "elapsed", "total_evaluations", "rankings_differ", "timed_on"]
         return {name: getattr(self, name) for name in names} | {
             "out": str(self.out),
             "report": self.report and str(self.report),
@@ -99,6 +117,7 @@ class CompareResult:
             "scores": [score.as_dict() for score in self.scores],
             "ranking": summary and summary.overall.as_dict(),
             "rankings": [ranking.as_dict() for ranking in self.rankings.values()],
+            "ranking_in_seconds": self.ranking_in_seconds and self.ranking_in_seconds.as_dict(),
             "findings": [" ".join(finding) for finding in summary.findings] if summary else [],
             "notes": summary.notes if summary else [],
         }
@@ -126,6 +145,8 @@ def compare(
     stop: threading.Event | None = None,
 ) -> CompareResult:
     """Run a batch of `trials` for every k, box, algorithm, budget and value of a parameter, and rank them.
+
+    Costs are given in evaluations, and in seconds from a brief timing of each contender on its own.
 
     The boxes are each `range` (R4 by default) and `x` by `y`. `parameters` maps names to values, and each
     multiplies only the algorithms that have it. The folder `out` gets a file for each run, and the report.
@@ -157,17 +178,23 @@ def compare(
         finally:
             result = replace(result, batches=tuple(batches.results.values()))
         again = compare_command(plan, algorithms, count, result.seed)
-        result, files = control.set_up(partial(_conclude, result, labels, again))
+        timer = control.set_up(partial(timing_backend, placement))
+        timings, timed_on = time_runs(batches.results, timer, control), f"{timer.name} ({timer.hardware})"
+        result, files = control.set_up(partial(_conclude, result, labels, timings, timed_on, again))
         output.write(files)
     return result
 
 
 def _conclude(
-    result: CompareResult, labels: Mapping[Batch, str], again: str
+    result: CompareResult,
+    labels: Mapping[Batch, str],
+    timings: Mapping[Batch, Timing],
+    timed_on: str,
+    again: str,
 ) -> tuple[CompareResult, dict[Path, bytes]]:
     """The result with its summary, and the files to write. It changes nothing, so a stop may abandon it."""
     from gpu_cubes.report.compare.page import files  # matplotlib takes a while to load
 
-    summary = Summary([Score.read(label, batch) for batch, label in labels.items()])
+    summary = Summary([Score.read(label, batch, timings[batch]) for batch, label in labels.items()], timed_on)
     contents = files(summary, result.out, skipped_lines(result.skipped), [f"# {result.effort}", again])
     return replace(result, status="complete", summary=summary), contents

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import Lanes
@@ -51,6 +52,11 @@ class Measurement:
         names = ["backend", "algorithm", "chains", "evaluations_per_second"]
         names += ["evaluations_per_second_per_chain", "nanoseconds_per_evaluation", "spread"]
         return {name: getattr(self, name) for name in names} | {"repeats": list(self.repeats)}
+
+
+def label_of(algorithm: str) -> str:
+    """A user's heuristic goes by the name of its class."""
+    return ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
 
 
 def measure(backend: Backend, job: Job, chains: int, repeats: int, control: Control) -> Measurement:

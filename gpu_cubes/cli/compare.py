@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from gpu_cubes.api.compare import CompareResult
 
 ROWS_SHOWN = 12
-COLUMNS_SHOWN = 3
 
 
 def _print(result: "CompareResult") -> None:
@@ -19,12 +18,9 @@ def _print(result: "CompareResult") -> None:
 
     if summary := result.summary:
         tables = []
-        for table in filter(None, [summary.means, summary.ranks[0]]):
+        for table in [*summary.in_both_units, summary.ranks[0]]:
             cut = f": the first {ROWS_SHOWN} of {len(table.rows):,}" if len(table.rows) > ROWS_SHOWN else ""
-            rows = [row[:COLUMNS_SHOWN] for row in table.rows[:ROWS_SHOWN]]
-            tables.append(
-                replace(table, title=table.title + cut, header=table.header[:COLUMNS_SHOWN], rows=rows)
-            )
+            tables.append(replace(table, title=table.title + cut, rows=table.rows[:ROWS_SHOWN]))
         print_analysis(summary, tables)  # type: ignore[arg-type]
         click.echo()
     for line in skipped_lines(result.skipped):
@@ -48,15 +44,30 @@ def _print(result: "CompareResult") -> None:
     show_default=True,
     help="Any of sa, rsa, pso, random and FILE.py:Class. Repeatable.",
 )
-@click.option("--set", metavar="NAME=VALUE", multiple=True, help="A parameter of the heuristic. Repeatable.")
-@options.together(*(click.option(f"--{name.replace('_', '-')}", metavar="N") for name in options._PARAMETERS))
+@click.option(
+    "--set",
+    metavar="NAME=VALUE,...",
+    multiple=True,
+    help="Values for a parameter of a heuristic. Repeatable.",
+)
+@options.together(
+    *(
+        click.option(
+            f"--{name.replace('_', '-')}", metavar="N,...", help=f"{text}  [default: {getattr(kind, name)}]"
+        )
+        for name, (kind, text) in options._PARAMETERS.items()
+    )
+)
 @options.box_of("N,...", "Boxes -N ≤ x ≤ 0 ≤ y ≤ N, as R3,R4.  [default: R4]")
 @click.option("--trials", metavar="N", default="1000", show_default=True, help="Trials in each run.")
 @click.option("--out", metavar="DIR", default="grid", show_default=True, help="For the runs and the report.")
-@options.together(options.max_evaluations, options.seed, options.backend, options.threads, options.device)
+@click.option(
+    "--max-evaluations", metavar="N,...", help="Budgets for one trial.  [default: 1,000 times the box]"
+)
+@options.together(options.seed, options.backend, options.threads, options.device)
 @options.together(options.cluster, options.as_json)
 def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> int:
-    """Run each algorithm for each K, and rank them against random sampling.
+    """Run each algorithm for each K, and rank them against random sampling, in evaluations and in seconds.
 
     K, -a, --range, --max-evaluations and every parameter take lists such as 5,10, and K also takes LO:HI.
     Run it again to carry on after an interruption, or to add to the grid: finished trials are reused.

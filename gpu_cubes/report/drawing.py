@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from gpu_cubes.report.house_style import INK as INK, MUTED as MUTED, house_style
+from gpu_cubes.report.ratios import brief
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = {"sa": "#0072B2", "rsa": "#009E73", "pso": "#D55E00", "random": "#555555"}
@@ -20,6 +22,14 @@ MARKERS = {"sa": "o", "rsa": "s", "pso": "^", "random": "D"}
 DASHES = ("-", "--", ":", "-.")
 PANEL = (4.8, 3.5)
 
+_ROUND_FACTORS: list[tuple[float, list[float]]] = [
+    (0.06, [1.02, 1.05, 1.1]),
+    (0.15, [1.05, 1.1, 1.2, 1.3]),
+    (0.5, [1.2, 1.5, 2, 3]),
+    (1.3, [2, 4, 10]),
+    (2, [3, 10, 30, 100]),
+]
+"""The ticks of an axis that spans up to so many decades."""
 _NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 IMAGE_FORMATS = tuple(_NO_DATE)
 
@@ -80,6 +90,20 @@ def plain_ticks(axis: Axis) -> None:
         axis.set_major_locator(ticker.LogLocator(subs=(1,) if high > 60 * low else (1, 2, 5), numticks=9))
         axis.set_minor_locator(ticker.NullLocator())
     axis.set_major_formatter(ticker.FuncFormatter(tick_label))
+
+
+def ratio_ticks(axis: Axis) -> None:
+    """For a log axis of costs over random sampling's: round factors either way, in words."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    if decades > 2:
+        stride = math.ceil(decades / 5)
+        factors = [10.0**power for power in range(stride, 40, stride)]
+    else:
+        factors = next(steps for widest, steps in _ROUND_FACTORS if decades <= widest)
+    ticks = sorted(tick for each in (1, *factors) for tick in {each, 1 / each} if low <= tick <= high)
+    axis.set_ticks(ticks, [brief(tick).replace(".0×", "×").replace(" ", "\n") for tick in ticks])
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def finish(axes: Axes, title: str, x_label: str, y_label: str) -> None:

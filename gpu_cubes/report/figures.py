@@ -11,9 +11,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gpu_cubes.report.analysis import Group, Growth, RunAnalysis, Statistics
-from gpu_cubes.report.drawing import INK, MARKERS, MUTED, Plot, finish, legend, line_styles, short
+from gpu_cubes.report.drawing import (
+    INK,
+    MARKERS,
+    MUTED,
+    Plot,
+    finish,
+    legend,
+    line_styles,
+    ratio_ticks,
+    short,
+)
+from gpu_cubes.report.ratios import brief
 from gpu_cubes.report.replication import PaperCheck
-from gpu_cubes.report.text import number
 from gpu_cubes.stats import Estimate
 
 _MODEL_STYLES: dict[str, dict[str, Any]] = {
@@ -130,15 +140,14 @@ def _against_random(axes: Axes, groups: Sequence[Group]) -> None:
                 bar: dict[str, Any] = {"linewidth": 6, "alpha": 0.2, "solid_capstyle": "butt"}
                 axes.plot([1, ratio.value], [row, row], color=style["color"], **bar)
                 axes.errorbar(value, [row], xerr=bars, color=style["color"], marker=marker, markersize=5.5)
-                label, end = f"{number(ratio.value, 3)}×", (max(ratio.high, 1), row)
+                label, end = brief(ratio.value), (max(ratio.high, 1), row)
                 axes.annotate(label, end, (7, 0), textcoords="offset points", va="center", size=8.5)
     axes.axvline(1, color=INK, linewidth=0.9, zorder=1)
     axes.set(xscale="log", ylim=(max(rows) + 0.7, -0.7))
     low, high = axes.get_xlim()
-    axes.set_xlim(low, high * (high / low) ** 0.15)
-    finish(axes, "Against random sampling", "Relative mean cost (lower is better)", "Run")
-    if high < 6 * low:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=(1, 2, 5, 10)))
+    axes.set_xlim(low, high * (high / low) ** 0.4)
+    finish(axes, "Against random sampling", "Mean cost", "Run")
+    ratio_ticks(axes.xaxis)
     axes.set_yticks(list(rows), list(rows.values()), color=INK)
     axes.grid(visible=False, axis="y")
 

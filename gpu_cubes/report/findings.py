@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gpu_cubes.report.analysis import CLEAR_AIC, Group, RunAnalysis, Statistics
+from gpu_cubes.report.ratios import factor, spoken
 from gpu_cubes.report.text import estimate, listed, number, span
 from gpu_cubes.stats import Estimate
 
@@ -67,7 +68,7 @@ def _against_random(group: Group) -> Iterator[Finding]:
             f"Of {group.problem.box.points:,} points, {len(group.solutions):,} solve it, so guessing "
             f"takes {number(group.random_cost)} evaluations on average."
         )
-    multiples = listed(f"{name} takes {number(r.value, 3)} times that ({span(r, 3)})" for r, name in ratios)
+    multiples = listed(f"{name} is {spoken(ratio)}" for ratio, name in ratios)
     yield Finding(f"For {group.title}, {verdict}.", f"{baseline} {multiples}.")
 
 
@@ -93,10 +94,14 @@ def _ranking(group: Group) -> Iterator[Finding]:
     else:
         among = " heuristic" if len(runs) < len(finished) else ""
         headline = f"{winner} is the fastest{among}{where}."
-    rest = listed(
-        f"{name} takes {number(r.value, 3)} times as long ({span(r, 3)})" for name, r in ratios.items()
-    )
+    rest = listed(f"{name} takes {_times(ratio, 'as long')}" for name, ratio in ratios.items())
     yield Finding(headline, f"{winner} takes {number(cost.value)} {best.unit} on average. {rest}.")
+
+
+def _times(ratio: Estimate, comparison: str) -> str:
+    """For a ratio that is already the greater over the lesser."""
+    value, low, high = (factor(end, 3) if end >= 1 else number(end, 2) for end in ratio)
+    return f"{value} times {comparison} ({low} to {high})"
 
 
 def _ratio(group: Group, slower: RunAnalysis, faster: RunAnalysis) -> Estimate:
@@ -148,9 +153,9 @@ def _races(runs: Sequence[RunAnalysis]) -> Iterator[Finding]:
     chains = raced[0].races[widest].chains
     speedups = sorted((run.races[widest].speedup, run.name) for run in raced)
     (least, slowest), (most, fastest) = speedups[0], speedups[-1]
-    detail = f"For {fastest} the speed-up is {estimate(most, 3)}"
+    detail = f"For {fastest} it is {_times(most, 'as fast')}"
     if len(raced) > 1:
-        detail += f", and for {slowest} {estimate(least, 3)}"
+        detail += f", and for {slowest} {_times(least, 'as fast')}"
     yield Finding(
         f"A race of {chains:,} chains is {_between([least.value, most.value])} times as fast as one chain.",
         f"{detail}. A search without memory gains exactly {chains:,}.",
@@ -163,7 +168,7 @@ def _restarts(runs: Sequence[RunAnalysis]) -> Iterator[Finding]:
         yield Finding(
             f"Restarting would help {listed(run.name for _, run in gains)}.",
             f"Starting {run.name} afresh every {number(best.cutoff, 3)} {run.unit} would make it "
-            f"{number(best.speedup.value, 3)} times as fast ({span(best.speedup, 3)}).",
+            f"{_times(best.speedup, 'as fast')}.",
         )
     elif any(run.races for run in runs):
         yield Finding(

@@ -4,10 +4,11 @@ import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from gpu_cubes.report import text
+from gpu_cubes.report.ratios import spoken
 from gpu_cubes.stats import Estimate, Interval
 
 Cell = str | float | Estimate | Interval | None
@@ -22,15 +23,22 @@ class Table:
     """Each begins with its label."""
     caption: str = ""
     digits: int = 4
+    ratios: Collection[int] = ()
+    """The columns that hold ratios of costs, which are put in words. CSV keeps their numbers."""
 
     def texts(self) -> list[list[str]]:
-        return [[self._text(cell) for cell in row] for row in self.rows]
+        return [[self._text(cell, column) for column, cell in enumerate(row)] for row in self.rows]
 
     def is_numeric(self, column: int) -> bool:
         cells = (row[column] for row in self.rows)
-        return column > 0 and not all(isinstance(cell, str) and cell[:1].isalpha() for cell in cells)
+        is_words = column in self.ratios or all(
+            isinstance(cell, str) and cell[:1].isalpha() for cell in cells
+        )
+        return column > 0 and not is_words
 
-    def _text(self, cell: Cell) -> str:
+    def _text(self, cell: Cell, column: int) -> str:
+        if column in self.ratios and cell is not None and not isinstance(cell, str):
+            return spoken(cell)
         if isinstance(cell, Estimate):
             return text.estimate(cell, self.digits)
         if isinstance(cell, Interval):

@@ -43,9 +43,8 @@ def _costs(statistics: Statistics, unit: str) -> Table:
     for group in statistics.groups:
         if group.random_cost:
             caption += f" For {group.title}, random sampling's exact mean is {number(group.random_cost)}."
-    return Table(
-        "costs", f"Cost of a solution, {unit}", header, [row[: len(header)] for row in rows], caption
-    )
+    rows = [row[: len(header)] for row in rows]
+    return Table("costs", f"Cost of a solution, {unit}", header, rows, caption, ratios=[5])
 
 
 def _ratios(statistics: Statistics) -> Table:
@@ -59,11 +58,11 @@ def _ratios(statistics: Statistics) -> Table:
         for pair in statistics.comparisons
     ]
     caption = (
-        "Above 1, the first is slower. The exponential's ratio is that of the ERTs. The log-rank test asks "
-        "whether the two distributions differ at all, and is not corrected for the number of pairs."
+        "The first run against the second. The exponential's ratio is that of the ERTs. The log-rank test "
+        "asks whether the two distributions differ at all, and is not corrected for the number of pairs."
     )
     header = ["Runs", "ERT", "Exponential", "Log-normal", "Log-rank p"]
-    return Table("ratios", "Ratios of mean cost", header, rows, caption, digits=3)
+    return Table("ratios", "Ratios of mean cost", header, rows, caption, digits=3, ratios=[1, 2, 3])
 
 
 def _estimates(fit: object, *names: str) -> list[Estimate]:

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gpu_cubes.chains.algorithms import ALGORITHMS
-from gpu_cubes.chains.benchmark import Measurement
+from gpu_cubes.chains.benchmark import Measurement, label_of
 from gpu_cubes.problem import Problem
 from gpu_cubes.report import output
 from gpu_cubes.report.drawing import MARKERS, Plot, finish, line_styles
@@ -28,18 +27,23 @@ def save(path: Path, measurements: Sequence[Measurement], problem: Problem) -> N
             points = list(group)
             chains = np.array([point.chains for point in points])
             rates = np.percentile([point.repeats for point in points], [0, 50, 100], axis=1)
-            name = ALGORITHMS[algorithm].label if algorithm in ALGORITHMS else algorithm
+            name = label_of(algorithm)
             colour, marker = styles[algorithm]["color"], MARKERS.get(algorithm, "o")
             for axes, (low, middle, high) in ((total, rates), (each, rates / chains)):
                 axes.plot(
-                    chains, middle, _DASHES[backend], color=colour, marker=marker, label=f"{name}, {backend}"
+                    chains, middle, _DASHES[backend], color=colour, marker=marker, label=f" {name}, {backend}"
                 )
                 axes.fill_between(chains, low, high, color=colour, alpha=0.15, linewidth=0)
         finish(
             total, f"All chains together, {problem.box}", "Chains (swarms for PSO)", "Evaluations per second"
         )
         finish(each, "Each chain", "Chains (swarms for PSO)", "Evaluations per second per chain")
-        figure.legend(*total.get_legend_handles_labels(), loc="outside right center")
+        for entry in figure.legend(
+            *total.get_legend_handles_labels(), loc="outside right center"
+        ).get_texts():
+            entry.set_text(
+                entry.get_text().strip()
+            )  # the space kept a name that begins with _ from being hidden
 
     suffix = path.suffix.lower().lstrip(".")
     plot = Plot("throughput", "Throughput against the number of chains", draw, (10.5, 3.8))

@@ -32,15 +32,14 @@ def test_a_figure_is_the_same_in_any_style(style):
         assert image() == usual
 
 
-def test_analyze_and_landscape_draw_the_usual_figures_in_a_dark_style(timings, tmp_path):
+def test_analyze_draws_the_usual_figures_in_a_dark_style(timings, tmp_path):
     def figures(folder):
-        gpu_cubes.analyze(timings("few", [1, 2]), figures=folder)
-        gpu_cubes.landscape(2, range=5, out=folder / "landscape.png")
+        gpu_cubes.analyze(timings("few", range(1, 9)), figures=folder)
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
     usual = figures(tmp_path / "usual")
     with matplotlib.style.context("dark_background"):
-        assert figures(tmp_path / "dark") == usual and len(usual) > 1
+        assert figures(tmp_path / "dark") == usual and len(usual) == 6
 
 
 def test_figures_drawn_at_once_are_the_usual_ones_and_change_no_setting():

@@ -81,7 +81,7 @@ class Grid:
         bases = [make_algorithm(each) for each in algorithms]
         for base in bases:
             base.require_runnable()
-        _require_distinct_names(bases)
+        require_distinct_names(bases)
         choices = _choices(parameters, bases)
         limits = [None] if budgets is None else _budgets(budgets)
         problems = len(boxes) * sum(not obstruction(each) for each in ks)
@@ -114,8 +114,8 @@ def chosen_boxes(ranges: Any, x: Ends | None, y: Ends | None) -> list[Box]:
     return list(dict.fromkeys(boxes))
 
 
-def _require_distinct_names(bases: Sequence[Algorithm]) -> None:
-    """Names become those of files, which may ignore case."""
+def require_distinct_names(bases: Sequence[Algorithm]) -> None:
+    """Results go by name, and so do files, which may ignore case."""
     seen: dict[str, tuple[str, str]] = {}
     for base in bases:
         if isinstance(base, Recorded):

@@ -10,17 +10,18 @@ from matplotlib import colors
 from gpu_cubes.report import templates, text
 from gpu_cubes.report.compare.figures import plots
 from gpu_cubes.report.compare.scores import Score, by_box, by_contender
-from gpu_cubes.report.compare.summary import DIGITS, Summary
+from gpu_cubes.report.compare.summary import Summary
 from gpu_cubes.report.document import FIGURE_FORMATS, figure_files
 from gpu_cubes.report.formats import markdown_page
 from gpu_cubes.report.output import FIGURES, REPORT, RUNS, TABLES
-from gpu_cubes.text.wording import plural
+from gpu_cubes.report.ratios import direction, factor, spoken
+from gpu_cubes.text.wording import duration, plural
 
 COLUMNS = 16
 """The most k in one band of the picture."""
 DEEPEST = 100
 """The factor, either way, at which a cell's colour stops deepening."""
-KEY = (0.01, 0.1, 0.33, 1, 3, 10, 100)
+KEY = (0.01, 0.1, 1 / 3, 1, 3, 10, 100)
 
 _SHADES = colors.LinearSegmentedColormap.from_list(
     "cost", ["#08519c", "#7dbbe6", "#f7f7f7", "#f7a55c", "#a63603"]
@@ -31,6 +32,8 @@ class Tile(NamedTuple):
     text: str
     style: str = ""
     hint: str = ""
+    side: str = ""
+    """Whether the factor is cheaper or dearer."""
 
 
 class Band(NamedTuple):
@@ -46,12 +49,16 @@ def _style(ratio: float) -> str:
 
 def _tile(score: Score) -> Tile:
     hint = f"{score.solved:,} of {score.batch.trials:,} solved"
+    if score.seconds:
+        hint += f"; {duration(score.seconds)} a solution"
+    if score.seconds and score.seconds_ratio:
+        hint += f", which is {spoken(score.seconds_ratio)}"
     if score.ratio is None:
         return Tile(text.MISSING, hint=f"{hint}; ERT {text.number(score.ert)}")
     if score.versus_random:
-        hint = f"{text.estimate(score.versus_random, DIGITS)}; {hint}"
-    mark = "" if score.versus_random else "~" if score.solved else ">"
-    return Tile(mark + text.number(score.ratio, 2), _style(score.ratio), hint)
+        hint = f"{spoken(score.versus_random)}; {hint}"
+    mark = "" if score.versus_random else "~" if score.solved else "<" if score.ratio < 1 else ">"
+    return Tile(f"{mark}{factor(score.ratio)}×", _style(score.ratio), hint, direction(score.ratio))
 
 
 def _bands(scores: Sequence[Score], order: Sequence[str]) -> Iterator[Band]:
@@ -75,7 +82,7 @@ def files(summary: Summary, folder: Path, skipped: Sequence[str], origin: Sequen
         summary=summary,
         trials=summary.scores[0].batch.trials,
         picture={box: list(_bands(scores, order)) for box, scores in by_box(summary.scores).items()},
-        key=[Tile(f"{ratio:g}", _style(ratio)) for ratio in KEY],
+        key=[Tile(f"{max(ratio, 1 / ratio):g}×", _style(ratio)) for ratio in KEY],
         plots={plot.name: (plot, templates.svg_source(image["svg"])) for plot, image in images.items()},
         skipped=skipped,
         origin=origin,

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from gpu_cubes.chains.grid.batch import Batch
+from gpu_cubes.chains.grid.timing import Timing
 from gpu_cubes.chains.results import EVALUATIONS, SOLVED
 from gpu_cubes.chains.storage.tables import read_rows
 from gpu_cubes.problem import Box, Problem
+from gpu_cubes.report.ratios import spoken, spoken_bound
 from gpu_cubes.runs.file import RunFile
 from gpu_cubes.stats import Estimate, Interval, across
 from gpu_cubes.stats.sample import MIN_SOLVED, Z95, Floats
@@ -29,9 +31,10 @@ class Score:
     _totals: across.Totals = field(repr=False)
     shares: Floats = field(repr=False)
     """Of the trials, those solved within each of MULTIPLES."""
+    _timing: Timing | None = field(default=None, repr=False)
 
     @classmethod
-    def read(cls, contender: str, batch: Batch) -> "Score":
+    def read(cls, contender: str, batch: Batch, timing: Timing | None = None) -> "Score":
         totals, counts = across.Totals(), np.zeros(len(MULTIPLES) + 1)
         with RunFile(batch.path) as file:
             for rows in read_rows(file):
@@ -39,7 +42,7 @@ class Score:
                 totals.add(costs, solved)
                 places = MULTIPLES.searchsorted(costs[solved] / (batch.random_cost or 1))
                 counts += np.bincount(places, minlength=len(counts))
-        return cls(contender, batch, totals, counts.cumsum()[:-1] / totals.trials)
+        return cls(contender, batch, totals, counts.cumsum()[:-1] / totals.trials, timing)
 
     @property
     def problem(self) -> Problem:
@@ -64,6 +67,23 @@ class Score:
         return self.batch.random_cost and self._totals.ert / self.batch.random_cost
 
     @property
+    def seconds_per_evaluation(self) -> float | None:
+        """On one thread or one card, with every lane busy."""
+        return self._timing.own if self._timing else None
+
+    @property
+    def seconds(self) -> float | None:
+        """The ERT in seconds."""
+        return self.ert * self._timing.own if self.ert and self._timing else None
+
+    @property
+    def seconds_ratio(self) -> float | None:
+        """As `ratio`, but in seconds."""
+        if self.ratio and self._timing and self._timing.random:
+            return self.ratio * self._timing.own / self._timing.random
+        return None
+
+    @property
     def log_variance(self) -> float:
         return self._totals.log_variance
 
@@ -86,6 +106,9 @@ class Score:
             "ratio": self.ratio if self.solved else None,
             "ratio_interval": interval and [interval.low, interval.high],
             "out": str(self.out),
+            "seconds": self.seconds,
+            "seconds_per_evaluation": self.seconds_per_evaluation,
+            "seconds_ratio": self.seconds_ratio if self.solved else None,
         }
 
 
@@ -123,15 +146,18 @@ class Ranking:
     """The cheapest first, by geometric mean where there is one."""
 
     @classmethod
-    def of(cls, box: Box | None, scores: Sequence[Score]) -> "Ranking":
+    def of(cls, box: Box | None, scores: Sequence[Score], *, in_seconds: bool = False) -> "Ranking":
         """Each contender's scores must cover the same problems, in the same order."""
         columns = by_contender(scores)
         names = list(columns)
         ks = [score.problem.k for score in columns[names[0]]]
-        erts = [[score.ert or math.inf for score in column] for column in columns.values()]
+        erts = [
+            [(score.seconds if in_seconds else score.ert) or math.inf for score in column]
+            for column in columns.values()
+        ]
         costs = across.by_group(np.log(erts).T, ks)
         standings = [
-            Standing(name, *_mean(columns[name]), float(rank), tuple(names[at] for at in beaten))
+            Standing(name, *_mean(columns[name], in_seconds), float(rank), tuple(names[at] for at in beaten))
             for name, rank, beaten in zip(
                 names, across.mean_ranks(costs), across.clear_wins(costs), strict=True
             )
@@ -156,6 +182,17 @@ class Ranking:
         return {"box": self.box and str(self.box), "ks": self.ks, "standings": standings}
 
 
+def mean_cell(standing: Standing) -> Estimate | str | None:
+    mean = standing.versus_random
+    return spoken_bound(mean.value) if mean and standing.is_bound else mean
+
+
+def mean_text(standing: Standing) -> str:
+    mean = standing.versus_random
+    assert mean
+    return spoken_bound(mean.value) if standing.is_bound else spoken(mean)
+
+
 def by_contender(scores: Sequence[Score]) -> dict[str, list[Score]]:
     columns: dict[str, list[Score]] = {}
     for score in scores:
@@ -170,9 +207,10 @@ def by_box(scores: Sequence[Score]) -> dict[Box, list[Score]]:
     return groups
 
 
-def _mean(column: Sequence[Score]) -> tuple[Estimate | None, Interval | None, bool]:
+def _mean(column: Sequence[Score], in_seconds: bool) -> tuple[Estimate | None, Interval | None, bool]:
     known = [score for score in column if score.ratio]
     if not known:
         return None, None, False
-    ratios, variances, ks = zip(*((one.ratio, one.log_variance, one.problem.k) for one in known), strict=True)
+    ratios = [(score.seconds_ratio if in_seconds else score.ratio) or math.nan for score in known]
+    variances, ks = [score.log_variance for score in known], [score.problem.k for score in known]
     return *across.geometric_mean(ratios, variances, ks), not all(score.solved for score in known)

@@ -7,10 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gpu_cubes.chains.grid.lists import stretches
-from gpu_cubes.report.compare.scores import Ranking, Score, Standing, by_box, by_contender
+from gpu_cubes.report.compare.scores import (
+    Ranking,
+    Score,
+    Standing,
+    by_box,
+    by_contender,
+    mean_cell,
+    mean_text,
+)
+from gpu_cubes.report.compare.seconds import Seconds
 from gpu_cubes.report.findings import Finding
 from gpu_cubes.report.formats import Cell, Table
-from gpu_cubes.report.text import estimate, listed, number
+from gpu_cubes.report.ratios import spoken
+from gpu_cubes.report.text import listed
 from gpu_cubes.stats.sample import MIN_SOLVED, Estimate
 from gpu_cubes.text.wording import plural
 
@@ -25,6 +35,8 @@ BEATS, UNCLEAR, LOSES = ("beats", "beat"), ("cannot be told from",) * 2, ("loses
 @dataclass(frozen=True, eq=False)
 class Summary:
     scores: Sequence[Score]
+    timed_on: str | None = None
+    """The back end and hardware behind the scores' seconds, if they have any."""
 
     @cached_property
     def overall(self) -> Ranking:
@@ -34,9 +46,14 @@ class Summary:
     def boxes(self) -> list[Ranking]:
         return [Ranking.of(box, scores) for box, scores in by_box(self.scores).items()]
 
+    @cached_property
+    def seconds(self) -> Seconds | None:
+        return Seconds(self.scores, self.overall, self.timed_on) if self.timed_on else None
+
     @property
     def findings(self) -> list[Finding]:
-        return [*self._against_random(), *self._leader(), *self._spread()]
+        reversal = self.seconds.findings() if self.seconds else ()
+        return [*self._against_random(), *reversal, *self._leader(), *self._spread()]
 
     def _against_random(self) -> Iterator[Finding]:
         controls = {score.contender for score in self.scores if score.batch.job.algorithm.name == "random"}
@@ -47,17 +64,17 @@ class Summary:
         for (singular, several), group in groups.items():
             if not group:
                 continue
-            lowest = f"{_mean_text(group[0])} times as many evaluations"
+            who = (
+                f"{len(group):,} contenders" if len(group) > NAMED else listed(one.contender for one in group)
+            )
+            headline = f"{who} {several if len(group) > 1 else singular} random sampling in evaluations."
             if len(group) > NAMED:
-                headline = f"{len(group):,} contenders {several} random sampling."
-                yield Finding(headline, f"The cheapest of them, {group[0].contender}, needs {lowest}.")
+                detail = f"The cheapest of them, {group[0].contender}, is {mean_text(group[0])}."
             elif len(group) > 1:
-                headline = f"{listed(one.contender for one in group)} {several} random sampling."
-                costs = listed(map(_mean_text, group))
-                yield Finding(headline, f"They need {costs} times as many evaluations.")
+                detail = f"{listed(f'{one.contender} is {mean_text(one)}' for one in group)}."
             else:
-                headline = f"{group[0].contender} {singular} random sampling."
-                yield Finding(headline, f"It needs {lowest}.")
+                detail = f"It is {mean_text(group[0])}."
+            yield Finding(headline, detail)
 
     def _leader(self) -> Iterator[Finding]:
         ranking = self.overall
@@ -71,7 +88,8 @@ class Summary:
         else:
             others_named = plural(len(others), "other")
             detail = f"By a corrected test it is ahead of {len(first.ahead_of):,} of {others_named}."
-        yield Finding(f"{first.contender} ranks first over {plural(ranking.ks, 'value')} of k.", detail)
+        headline = f"{first.contender} ranks first in evaluations over {plural(ranking.ks, 'value')} of k."
+        yield Finding(headline, detail)
 
     def _spread(self) -> Iterator[Finding]:
         """The contender whose best and worst problems are surest to lie far apart."""
@@ -86,8 +104,8 @@ class Summary:
                 widest = most.low / least.high
                 finding = Finding(
                     "One problem alone would mislead.",
-                    f"{contender} costs {estimate(least, DIGITS)} times random sampling for {best}, "
-                    f"and {estimate(most, DIGITS)} times for {worst}.",
+                    f"Against random sampling, {contender} is {spoken(least)} for {best}, "
+                    f"and {spoken(most)} for {worst}.",
                 )
         if finding:
             yield finding
@@ -98,7 +116,8 @@ class Summary:
         if unsolved := sum(not score.solved for score in self.scores):
             notes.append(
                 f"{plural(unsolved, 'run')} solved nothing. Such a run ranks last and counts as one success, "
-                "so a figure marked > is likely to be too low. Give it more trials or a larger budget."
+                "so a cost marked >, <, “at least” or “at best” is likely to be too low. "
+                "Give it more trials or a larger budget."
             )
         if few := sum(0 < score.solved < MIN_SOLVED for score in self.scores):
             notes.append(
@@ -107,7 +126,7 @@ class Summary:
         if uncounted := {score.problem for score in self.scores if score.ratio is None}:
             notes.append(
                 f"Random sampling's cost is unknown for {plural(len(uncounted), 'problem')}, whose solutions "
-                "would take too long to count. Only the ranks include such a problem."
+                "would take too long to count. No ratio to it includes such a problem."
             )
         return notes
 
@@ -116,11 +135,11 @@ class Summary:
         if not self.overall.standings[0].versus_random:
             return None
         boxes = self.boxes if len(self.boxes) > 1 else []
-        in_box = [{one.contender: _mean_cell(one) for one in ranking.standings} for ranking in boxes]
+        in_box = [{one.contender: mean_cell(one) for one in ranking.standings} for ranking in boxes]
         rows = [
             [
                 one.contender,
-                _mean_cell(one),
+                mean_cell(one),
                 None if one.is_bound else one.noise,
                 *(cells[one.contender] for cells in in_box),
             ]
@@ -128,30 +147,37 @@ class Summary:
         ]
         header = ["Contender", "Geometric mean", "These k alone", *(str(ranking.box) for ranking in boxes)]
         caption = (
-            "Below 1 is cheaper. The 95 % interval in brackets is for other k like these; "
+            "The 95 % interval in brackets is for other k like these; "
             "“these k alone” allows only for the luck of the trials."
         )
-        return Table("means", "Cost as a multiple of random sampling's", header, rows, caption, DIGITS)
+        title = "Evaluations against random sampling's"
+        return Table("means", title, header, rows, caption, ratios=range(1, len(header)))
 
     @property
     def ranks(self) -> list[Table]:
         """Over all the boxes, and then in each if there are several."""
-        return [_ranks(ranking) for ranking in [self.overall, *(self.boxes if len(self.boxes) > 1 else [])]]
+        boxes = self.boxes if len(self.boxes) > 1 else []
+        return [_ranks(self.overall, self.seconds.ranking if self.seconds else None), *map(_ranks, boxes)]
+
+    @property
+    def in_both_units(self) -> list[Table]:
+        return [*filter(None, [self.seconds.costs, self.seconds.against_random])] if self.seconds else []
 
     @property
     def tables(self) -> list[Table]:
-        return [*filter(None, [self.means]), *self.ranks]
+        return [*filter(None, [self.means]), *self.ranks, *self.in_both_units]
 
     def runs_csv(self) -> str:
         output = io.StringIO()
         writer = csv.writer(output, lineterminator="\n")
         names = ["k", "box", "contender", "max_evaluations"]
         names += ["trials", "solved", "ert", "random_cost", "ratio"]
-        writer.writerow([*names, "ratio_low", "ratio_high", "file"])
+        timed = ["seconds", "seconds_per_evaluation", "seconds_ratio"]
+        writer.writerow([*names, "ratio_low", "ratio_high", "file", *timed])
         for score in self.scores:
             facts = score.as_dict() | {"box": str(score.problem.box)}
             ends = score.versus_random[1:] if score.versus_random else (None, None)
-            writer.writerow([*(facts[name] for name in names), *ends, score.out.name])
+            writer.writerow([*(facts[name] for name in names), *ends, score.out.name, *map(facts.get, timed)])
         return output.getvalue()
 
 
@@ -161,18 +187,7 @@ def _verdict(mean: Estimate, is_bound: bool) -> tuple[str, ...]:
     return BEATS if mean.high < 1 and not is_bound else UNCLEAR
 
 
-def _mean_cell(standing: Standing) -> Cell:
-    mean = standing.versus_random
-    return f"> {number(mean.value, DIGITS)}" if mean and standing.is_bound else mean
-
-
-def _mean_text(standing: Standing) -> str:
-    assert standing.versus_random
-    cell = _mean_cell(standing)
-    return cell if isinstance(cell, str) else estimate(standing.versus_random, DIGITS)
-
-
-def _ranks(ranking: Ranking) -> Table:
+def _ranks(ranking: Ranking, in_seconds: Ranking | None = None) -> Table:
     places = {standing.contender: place for place, standing in enumerate(ranking.by_rank, 1)}
     is_tested = ranking.ks >= ranking.ks_needed
     rows = []
@@ -181,7 +196,11 @@ def _ranks(ranking: Ranking) -> Table:
         behind = ", ".join(stretches(sorted(places[name] for name in standing.ahead_of), "–"))
         rows.append([*row, f"no. {behind}" if behind else "none"] if is_tested else row)
     header = ["Contender", "Mean rank", *(["Clearly ahead of"] if is_tested else [])]
-    caption = "Rank 1 has the lowest expected running time for a k. "
+    if in_seconds:
+        header.append("Mean rank in seconds")
+        ranks = {one.contender: one.mean_rank for one in in_seconds.standings}
+        rows = [[*row, ranks[one.contender]] for row, one in zip(rows, ranking.by_rank, strict=True)]
+    caption = "Rank 1 needs the fewest evaluations for a k. "
     if is_tested:
         caption += "Every pair gets a sign test, with Holm's correction to 5 % in all."
     elif len(places) > 1:
