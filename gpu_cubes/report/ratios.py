@@ -24,7 +24,7 @@ def factor(ratio: float, digits: int = FEWEST_DIGITS) -> str:
 
 def _digits(*ratios: float) -> int:
     """Enough to tell them from each other, and from 1."""
-    are_distinct = len({factor(ratio) for ratio in (1, *ratios)}) > len(ratios)
+    are_distinct = len({_times(ratio, FEWEST_DIGITS) for ratio in (1, *ratios)}) > len(ratios)
     return FEWEST_DIGITS if are_distinct else MOST_DIGITS
 
 
@@ -54,8 +54,8 @@ def spoken(ratio: float | Estimate | Interval) -> str:
 
 
 def spoken_bound(ratio: float) -> str:
-    """For a ratio that is likely to be too low."""
-    return f"{'at best' if ratio < 1 else 'at least'} {spoken(ratio)}"
+    """For a ratio that is likely to be too low, which can show a loss but never a gain."""
+    return f"unproven (at best {spoken(ratio)})" if ratio < 1 else f"at least {spoken(ratio)}"
 
 
 def brief(ratio: float) -> str:

@@ -20,7 +20,7 @@ from gpu_cubes.stats import Estimate, Interval
     [
         (Estimate(0.00188, 8.6e-4, 0.00385), "530 times cheaper (260 to 1,200)"),
         (Estimate(1.48, 1.45, 1.51), "1.48 times dearer (1.45 to 1.51)"),
-        (Estimate(2, 0.5, 8), "2.00 times dearer (2.00 times cheaper to 8.00 times dearer)"),
+        (Estimate(2, 0.5, 8), "2.0 times dearer (2.0 times cheaper to 8.0 times dearer)"),
         (Estimate(1.001, 0.98, 1.03), "about the same (1.02 times cheaper to 1.03 times dearer)"),
         (Estimate(0.25, 0, 0.5), "4.0 times cheaper (2.0 to ∞)"),
         (Estimate(3, math.nan, math.nan), "3.0 times dearer"),
@@ -35,7 +35,10 @@ def test_a_ratio_is_written_as_people_say_it(ratio, words):
 
 
 def test_a_bound_leans_the_way_of_the_truth():
-    assert [*map(spoken_bound, (0.25, 4))] == ["at best 4.0 times cheaper", "at least 4.0 times dearer"]
+    assert [*map(spoken_bound, (0.25, 4))] == [
+        "unproven (at best 4.0 times cheaper)",
+        "at least 4.0 times dearer",
+    ]
 
 
 def read(factor, side):

@@ -90,6 +90,15 @@ def test_rankings_that_agree_get_no_remark(cli, clock):
     assert not grid["rankings_differ"] and DIFFER not in " ".join(grid["findings"])
 
 
+@pytest.mark.parametrize(("ratio", "is_noise"), [(1.2, True), (3, False)])
+def test_a_reversal_within_the_luck_of_the_trials_is_called_noise(monkeypatch, clock, ratio, is_noise):
+    options = {"algorithm": "peek.py:Peek", "range": 30, "seed": 1, "backend": "reference"}
+    in_evaluations = gpu_cubes.compare(2, 60, **options).scores[0].ratio
+    monkeypatch.setitem(SECONDS, "Peek", SECONDS["random"] * ratio / in_evaluations)
+    findings = dict(gpu_cubes.compare(2, 60, **options).summary.findings)
+    assert ("may be noise" in findings[DIFFER]) == is_noise
+
+
 def test_the_cost_of_starting_short_trials_is_counted(monkeypatch):
     collect = ReferencePool.collect
 

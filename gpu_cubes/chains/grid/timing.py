@@ -64,7 +64,9 @@ def time_runs(runs: Mapping[Batch, TrialsResult], backend: Backend, control: Con
         length = run.ert * run.solved / run.trials if run.ert else run.max_evaluations
         sampling = replace(batch.job, algorithm=Random(), max_evaluations=MAX_EVALUATIONS)
         cost = batch.random_cost
-        keys[batch] = sample_for(batch.job, length), sample_for(sampling, cost) if cost else None
+        yardstick = sample_for(sampling, cost) if cost else None
+        is_yardstick = yardstick and batch.job.algorithm == Random() and not run.censored
+        keys[batch] = yardstick if is_yardstick else sample_for(batch.job, length), yardstick
     fastest = dict.fromkeys(samples, math.inf)
     for _ in range(min(MOST_ROUNDS, max(FEWEST_ROUNDS, ENOUGH_VISITS // len(samples)))):
         for key, (job, length) in samples.items():

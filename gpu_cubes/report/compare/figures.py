@@ -73,7 +73,7 @@ def _means(
         axes.plot([low, high], [row, row], color=INK, linewidth=1.4)
         axes.plot(mean, row, ">" if standing.is_bound else "D", color=INK)
     axes.plot([], [], "D", color=INK, label="In evaluations")
-    timed = [mean.value for name in rows if in_seconds and (mean := in_seconds[name].versus_random)]
+    timed = [one.value for name in rows if in_seconds and (one := in_seconds[name].versus_random)]
     if timed:
         ring: dict[str, Any] = {"color": INK, "fillstyle": "none", "markersize": 8}
         axes.plot(timed, range(len(timed)), "o", label="In seconds", **ring)

@@ -58,7 +58,8 @@ def _tile(score: Score) -> Tile:
     if score.versus_random:
         hint = f"{spoken(score.versus_random)}; {hint}"
     mark = "" if score.versus_random else "~" if score.solved else "<" if score.ratio < 1 else ">"
-    return Tile(f"{mark}{factor(score.ratio)}×", _style(score.ratio), hint, direction(score.ratio))
+    side = "same" if factor(score.ratio) == factor(1) else direction(score.ratio)
+    return Tile(f"{mark}{factor(score.ratio)}×", _style(score.ratio), hint, side)
 
 
 def _bands(scores: Sequence[Score], order: Sequence[str]) -> Iterator[Band]:

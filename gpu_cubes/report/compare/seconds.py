@@ -68,6 +68,11 @@ class Seconds:
                 widest, found = swings[rival], (name, names[rival], evaluations[rival], seconds[rival])
         return found
 
+    def _luck(self, *pair: str) -> float:
+        """The factor between two contenders that the luck of their trials could explain."""
+        noises = [one.noise for one in self.in_evaluations.standings if one.contender in pair and one.noise]
+        return math.exp(math.hypot(*(math.log(high / low) / 2 for low, high in noises)))
+
     @property
     def rankings_differ(self) -> bool:
         return self._reversal is not None
@@ -80,7 +85,7 @@ class Seconds:
             f"Against {rival}, {name} is {spoken(evaluations)} in evaluations, "
             f"but {spoken(seconds)} in seconds."
         )
-        if min(1 / evaluations, seconds) < TOO_CLOSE:
+        if min(1 / evaluations, seconds) < max(TOO_CLOSE, self._luck(name, rival)):
             detail += " So small a gap may be noise."
         elif not all(score.solved for score in self.scores if score.contender in (name, rival)):
             detail += " Those figures count a run that solved nothing as one success."
