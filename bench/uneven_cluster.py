@@ -48,7 +48,7 @@ def main() -> None:
         control, frontier, seconds = Control(asked.seconds), PLAN.start, 0.0
         with open_dispatcher(Sleeper(asked.slowness), Placement(scheduler=client), control) as dispatcher:
             control.start_clock()
-            for _, after in sweep_pieces(PLAN, PLAN.start, dispatcher, control):
+            for _, _, after in sweep_pieces(PLAN, PLAN.start, dispatcher, control):
                 frontier, seconds = after, control.seconds
     speed = (PLAN.cost_from(PLAN.start) - PLAN.cost_from(frontier)) / seconds / CORE_SPEED
     print(f"{speed / (WORKERS - 1 + 1 / asked.slowness):.1%} of the summed speed over {seconds:.0f} s")

@@ -13,6 +13,12 @@ from gpu_cubes._version import __version__ as __version__
 _EXPORTS = {
     "chains.algorithms": ["PSO", "RSA", "SA", "Algorithm", "Random"],
     "api.analyze": ["analyze"],
+    "api.audit": ["audit"],
+    "api.hunt": ["HuntResult", "hunt"],
+    "api.estimate_hunt": ["HuntEstimate", "Milestone", "estimate_hunt"],
+    "exhaustive.hunt.audit.result": ["AuditResult", "FileAudit", "HuntAudit"],
+    "exhaustive.hunt.audit.tallies": ["WitnessCount"],
+    "exhaustive.lattice.chosen": ["ChosenK"],
     "api.bench": ["BenchResult", "bench"],
     "api.compare": ["CompareResult", "compare"],
     "api.density": ["density"],
@@ -54,6 +60,7 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 if TYPE_CHECKING:
     from gpu_cubes import stats as stats
     from gpu_cubes.api.analyze import analyze as analyze
+    from gpu_cubes.api.audit import audit as audit
     from gpu_cubes.api.bench import BenchResult as BenchResult, bench as bench
     from gpu_cubes.api.compare import CompareResult as CompareResult, compare as compare
     from gpu_cubes.api.density import density as density
@@ -64,7 +71,13 @@ if TYPE_CHECKING:
     )
     from gpu_cubes.api.energy import energy as energy
     from gpu_cubes.api.estimate import SolveEstimate as SolveEstimate, estimate_solve as estimate_solve
+    from gpu_cubes.api.estimate_hunt import (
+        HuntEstimate as HuntEstimate,
+        Milestone as Milestone,
+        estimate_hunt as estimate_hunt,
+    )
     from gpu_cubes.api.export import ExportResult as ExportResult, export as export
+    from gpu_cubes.api.hunt import HuntResult as HuntResult, hunt as hunt
     from gpu_cubes.api.landscape import Landscape as Landscape, landscape as landscape
     from gpu_cubes.api.reproduce import Study as Study, reproduce as reproduce
     from gpu_cubes.api.resume import resume as resume
@@ -100,8 +113,15 @@ if TYPE_CHECKING:
         RunFileError as RunFileError,
     )
     from gpu_cubes.exhaustive.divisors.equation import Region as Region
+    from gpu_cubes.exhaustive.hunt.audit.result import (
+        AuditResult as AuditResult,
+        FileAudit as FileAudit,
+        HuntAudit as HuntAudit,
+    )
+    from gpu_cubes.exhaustive.hunt.audit.tallies import WitnessCount as WitnessCount
     from gpu_cubes.exhaustive.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.exhaustive.lattice.cell import Cell as Cell
+    from gpu_cubes.exhaustive.lattice.chosen import ChosenK as ChosenK
     from gpu_cubes.exhaustive.lattice.result import SurveyResult as SurveyResult
     from gpu_cubes.heuristics import Heuristic as Heuristic
     from gpu_cubes.machine.control import Progress as Progress

@@ -12,6 +12,7 @@ from gpu_cubes.runs import kinds
 from gpu_cubes.runs.file import RunFile, StrPath, checked_path
 
 if TYPE_CHECKING:
+    from gpu_cubes.api.hunt import HuntResult
     from gpu_cubes.api.search import SearchResult
     from gpu_cubes.api.solve import SolveResult
     from gpu_cubes.chains.trials import TrialsResult
@@ -32,11 +33,11 @@ def resume(
     on_solution: Callable[[Solution], None] | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
-) -> "TrialsResult | SearchResult | SolveResult | SurveyResult":
+) -> "TrialsResult | SearchResult | SolveResult | SurveyResult | HuntResult":
     """Continue a run of any kind as it was set up. A larger `trials` extends a batch.
 
     A file holds no code, so a `Heuristic` of your own must be given again, as `algorithm`.
-    `on_solution` is called only by a run of `solve` or `survey`.
+    `on_solution` is called only by a run of `solve`, `survey` or `hunt`.
     """
     with RunFile(checked_path(path, "path")) as file:
         name = file.header().kind

@@ -19,7 +19,7 @@ from gpu_cubes.cli.terminal import BAD_INPUT, FAULT, INTERRUPTED, NOTHING_FOUND,
 from gpu_cubes.errors import BackendFaultError, GpuCubesError
 
 COMMANDS: tuple[str, ...] = ("search", "trials", "compare", "resume", "export", "verify", "solve", "survey")
-COMMANDS += ("analyze", "landscape", "reproduce", "bench", "doctor")
+COMMANDS += ("hunt", "audit", "analyze", "landscape", "reproduce", "bench", "doctor")
 
 
 class Commands(click.Group):

@@ -12,6 +12,7 @@ from gpu_cubes.text.wording import duration, plural
 if TYPE_CHECKING:
     from gpu_cubes.api.solve import SolveResult
     from gpu_cubes.exhaustive.lattice.result import SurveyResult
+    from gpu_cubes.machine.sitting import Effort
 
 
 def announce(solution: object) -> None:
@@ -43,7 +44,7 @@ class Findings:
         return [ending, *(claims or ["Nothing is ruled out yet."])]
 
 
-def print_summary(result: "SolveResult | SurveyResult", lines: Iterable[str]) -> None:
+def print_summary(result: "Effort", lines: Iterable[str]) -> None:
     for line in lines:
         click.echo(line)
     if result.sittings:

@@ -92,6 +92,7 @@ class ClusterDispatcher(Dispatcher[Piece]):
             spent = 0.0 if status == "overdue" else node.give_back(order, scan)
             if order.scan is None and scan:  # the first answer counts, even a late one
                 order.scan, order.seconds = scan, spent
+                order.scanned_by = f"worker {worker.name} ({node.device.card or 'CPU'})"
                 return order, node
             if order.scan is None and status != "abandoned":
                 self._again.append(order)

@@ -63,13 +63,24 @@ def rough_densities(low: int, high: int) -> np.ndarray:
     return densities
 
 
-def rough_densities_of(k: np.ndarray) -> np.ndarray:
-    """As `rough_densities`, for any k, and slower for each."""
-    densities = np.where(np.abs(k) == 1, np.nan, AT_INFINITY)
+def rough_densities_of(k: np.ndarray, primitive: bool = False) -> np.ndarray:
+    """As `rough_densities`, for any k, and slower for each. That of primitive solutions needs only that k is
+    no cube: each σp above counts just those, apart from the multiples of 3 where 27 divides k."""
+    densities = np.where(np.rint(np.cbrt(k)).astype(np.int64) ** 3 == k, np.nan, AT_INFINITY)
     for p in primes_up_to(ROUGH_PRIMES).tolist():
-        factors = _at_each_residue(p)
-        densities *= np.where(k % p**3, factors[k % len(factors)], np.nan)
+        factors = _at_each_residue(p) if p % 3 != 2 else np.array([_at_divisor(p), 1.0])
+        factors[0] -= p == 3
+        at = k % len(factors) if p % 3 != 2 else np.sign(k % p)
+        densities *= np.where(primitive | (k % p**3 > 0), factors[at], np.nan)
     return densities
+
+
+def total_density(k: np.ndarray, primitive: bool) -> float:
+    """Of all these k together, none of them a cube. A solution for k/m³, times m, is one for k."""
+    multiples = [1] if primitive else range(1, round(math.cbrt(np.abs(k).max())) + 1)
+    return float(
+        rough_densities_of(np.concatenate([k[k % m**3 == 0] // m**3 for m in multiples]), True).sum()
+    )
 
 
 def _are_cubes(k: int, primes: np.ndarray) -> np.ndarray:
@@ -86,9 +97,9 @@ def _are_cubes(k: int, primes: np.ndarray) -> np.ndarray:
     return power == 1
 
 
-def fine_density(k: int) -> float:
+def fine_density(k: int, primitive: bool = False) -> float:
     """NaN where it is not defined."""
-    rough = float(rough_densities(k, k)[0])
+    rough = float((rough_densities_of(np.array([k]), True) if primitive else rough_densities(k, k))[0])
     if not rough > 0:
         return rough
     primes = primes_up_to(FINE_PRIMES).astype(np.int64)

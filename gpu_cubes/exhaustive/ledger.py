@@ -51,6 +51,13 @@ class BaseLedger(ABC, Generic[Frontier]):
     def _take(self, solutions: list[Solution]) -> None:
         self.count += len(solutions)
 
+    def _records(self) -> dict[str, Any]:
+        """What a checkpoint stores beside the solutions."""
+        return {}
+
+    def _note_saved(self) -> None:
+        return
+
     def replay(self, on_solution: Callable[[Solution], None]) -> None:
         """Pass on the solutions that it has so far."""
         raise NotImplementedError
@@ -70,5 +77,7 @@ class BaseLedger(ABC, Generic[Frontier]):
     def save(self, seconds: float, *, last: bool = False) -> None:
         with self._timer.saving(seconds):
             writer, state = self._writer, self._state()
-            if writer and writer.checkpoint(seconds, solutions=self._unsaved, state=state, last=last):
+            records = self._records() | {"solutions": self._unsaved}
+            if writer and writer.checkpoint(seconds, state=state, last=last, **records):
                 self._unsaved = []
+                self._note_saved()

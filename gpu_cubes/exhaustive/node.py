@@ -33,6 +33,7 @@ class Order(Generic[Piece]):
     scan: Scan | None = None
     seconds: float = 0.0
     """That it had a thread or a card to itself."""
+    scanned_by: str = ""
     is_too_large: bool = False
     """Its node was lost, and those that are left would take far longer, so it must be cut again."""
 

@@ -10,6 +10,7 @@ from typing import Generic, Literal
 from gpu_cubes.exhaustive.dispatcher import Dispatcher
 from gpu_cubes.exhaustive.ledger import BaseLedger
 from gpu_cubes.exhaustive.method import Frontier, Piece, Plan, Scanner
+from gpu_cubes.exhaustive.node import Order
 from gpu_cubes.exhaustive.sweep import sweep_pieces
 from gpu_cubes.exhaustive.threads import ThreadDispatcher
 from gpu_cubes.machine.control import Control
@@ -93,7 +94,7 @@ class Search(Generic[Piece, Frontier]):
     def _wanted(self, found: list[Solution]) -> list[Solution]:
         return self.plan.lower_to(found)
 
-    def _record(self, found: list[Solution], frontier: Frontier, seconds: float) -> None:
+    def _record(self, order: Order[Piece], found: list[Solution], frontier: Frontier, seconds: float) -> None:
         if self.primitive:
             found = [solution for solution in found if math.gcd(*solution) == 1]
         found = self._wanted(found)

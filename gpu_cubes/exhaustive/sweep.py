@@ -23,8 +23,8 @@ _SECONDS_BEFORE_ESTIMATE = 1.0
 
 def sweep_pieces(
     plan: Plan[Piece, Frontier], frontier: Frontier, dispatcher: Dispatcher[Piece], control: Control
-) -> Generator[tuple[list[Solution], Frontier], None, None]:
-    """Each piece's solutions and the frontier after it, until the end or a halt."""
+) -> Generator[tuple[Order[Piece], list[Solution], Frontier], None, None]:
+    """Each piece's order, its solutions and the frontier after it, until the end or a halt."""
     window, meter = _Window(plan, frontier, dispatcher, control), _Meter(plan, frontier, control)
     with suppress(StoppedError):
         while not (window.is_finished or control.halt):
@@ -34,7 +34,7 @@ def sweep_pieces(
                 if not all(dispatcher.scanner.holds(order.piece, each) for each in solutions):
                     raise BackendFaultError(f"a worker returned a false solution for {order.piece}")
                 meter.add(order.cost)
-                yield solutions, after
+                yield order, solutions, after
                 meter.report()
                 if control.halt:
                     return

@@ -46,7 +46,7 @@ class ThreadDispatcher(Dispatcher[Piece]):
     def collect(self, seconds: float) -> tuple[Order[Piece], Node] | None:
         with suppress(Empty):
             order, future = self._replies.get(timeout=seconds)
-            order.scan = future.result()
+            order.scan, order.scanned_by = future.result(), self.hardware
             order.seconds = self._node.give_back(order, order.scan)
             return order, self._node
         return None

@@ -133,7 +133,7 @@ def sweep(plan: Plan[Piece, Frontier], frontier: Frontier, crew: Crew, control: 
         dispatcher = ThreadDispatcher(crew.scanner, crew.placement)
     sized: Any = plan if hasattr(plan, "suits_card") else _OlderPlan(plan)
     with closing(dispatcher):
-        yield from sweep_pieces(sized, frontier, dispatcher, control)
+        yield from (result[1:] for result in sweep_pieces(sized, frontier, dispatcher, control))
 
 
 def sweep_divisors(plan: Any, frontier: Frontier, workers: Workers, control: Control) -> Sweep[Frontier]:

@@ -56,6 +56,12 @@ KINDS = {
         resume="api.survey:resume_survey",
         takes=("on_solution",),
     ),
+    "hunt": Kind(
+        schema="exhaustive.hunt.tables:SCHEMA",
+        export="exhaustive.hunt.tables:contents",
+        resume="api.hunt:resume_hunt",
+        takes=("on_solution",),
+    ),
 }
 
 

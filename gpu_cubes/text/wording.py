@@ -22,7 +22,7 @@ def duration(seconds: float) -> str:
     for limit, unit, size in _UNITS:
         if seconds < limit * 0.9995:
             return f"{seconds / size:.3g} {unit}"
-    return f"{seconds / 31_557_600:.3g} years"
+    return f"{float(f'{seconds / 31_557_600:.3g}'):,g} years"
 
 
 def rate(per_second: float) -> str:
@@ -34,6 +34,17 @@ def rate(per_second: float) -> str:
 
 def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def odds(chance: float) -> str:
+    """Such as "12 %" or "1 in 4.1 million"."""
+    if chance >= 0.001 or not chance:
+        return "over 99 %" if chance > 0.99 else f"{100 * chance:.2g} %"
+    against = float(f"{1 / chance:.2g}")
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if against >= size:
+            return f"1 in {against / size:,g} {name}"
+    return f"1 in {against:,.0f}"
 
 
 def plural(count: int, noun: str) -> str:

@@ -54,7 +54,7 @@ class Forecast:
 
 def _roughly(seconds: float) -> str:
     amount, unit = duration(seconds).split()
-    return f"{float(format(float(amount), '.2g')):g} {unit}"
+    return f"{float(format(float(amount.replace(',', '')), '.2g')):g} {unit}"
 
 
 def trial_cost(batch: Batch, factor: float = 1) -> float:

@@ -7,6 +7,7 @@ from gpu_cubes.exhaustive.lattice import reference
 from gpu_cubes.exhaustive.lattice.cell import Cell, Triple
 from gpu_cubes.exhaustive.lattice.strip_result import StripResult
 from gpu_cubes.exhaustive.lattice.strips import Strip, strips
+from gpu_cubes.exhaustive.lattice.sublattice import Sublattice
 from gpu_cubes.machine.control import never_stop
 from gpu_cubes.problem import Solution
 
@@ -27,11 +28,14 @@ def _search_given_up(tile: Strip) -> list[Triple]:
 
 
 def scan_tiles(
-    cell: Cell, search_strip: SearchStrip, stopped: Callable[[], bool] = never_stop
+    cell: Cell,
+    search_strip: SearchStrip,
+    stopped: Callable[[], bool] = never_stop,
+    lattice: Sublattice | None = None,
 ) -> list[Solution] | None:
-    """The cell's solutions, or None if `stopped` said so before the end."""
+    """The cell's solutions, or None if `stopped` said so before the end. A lattice keeps to its own."""
     triples: list[Triple] = []
-    for strip in strips(cell):
+    for strip in strips(cell, lattice):
         result = search_strip(strip, stopped)
         triples += result.triples
         for tile in takewhile(lambda _: not stopped(), result.given_up):

@@ -218,9 +218,9 @@ def layouts(cell: Cell, lattice: Sublattice | None = None) -> Iterator[tuple[int
                 yield low, high, layout
 
 
-def strips(cell: Cell) -> Iterator[Strip]:
+def strips(cell: Cell, lattice: Sublattice | None = None) -> Iterator[Strip]:
     """The cell's heights must start at `curve.lowest_tiled` or above."""
-    for low, high, layout in layouts(cell):
+    for low, high, layout in layouts(cell, lattice):
         step = 2 * math.ceil(math.ldexp(layout.width, RATIO_BITS - 1))
         width, tiles = step / 2**RATIO_BITS, -((low - high) // step)
         tolerances = layout.tolerances(width, layout.leg) if layout.leg else None

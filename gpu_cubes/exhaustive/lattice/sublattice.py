@@ -29,6 +29,12 @@ class Sublattice(NamedTuple):
         """One integer triple in so many lies on it."""
         return self.first[0] * self.second[1] * self.third[2]
 
+    def holds(self, triple: Row) -> bool:
+        for axis, row in enumerate(self):
+            times = triple[axis] // row[axis]
+            triple = triple[0] - times * row[0], triple[1] - times * row[1], triple[2] - times * row[2]
+        return triple == (0, 0, 0)
+
 
 WHOLE = Sublattice((1, 0, 0), (0, 1, 0), (0, 0, 1))
 

@@ -1,0 +1,54 @@
+"""How many solutions a part of a hunt should hold, by Heath-Brown's heuristic, and how many tiles it has."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from gpu_cubes.exhaustive.density import AT_INFINITY, total_density
+from gpu_cubes.exhaustive.hunt import reported
+from gpu_cubes.exhaustive.hunt.steps import Request
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.curve import bend
+from gpu_cubes.exhaustive.lattice.volume import LAST_RATIO
+
+TILE_VOLUME = 300
+"""That of the walk when hunts were first written. Files rest on it, so it stays if the walk's changes."""
+_POINTS = (np.arange(8) + 0.5) / 8
+
+
+def width_of(cell: Cell) -> float:
+    """Of the part of its slice that the curve passes through."""
+    return float(min(cell.slice[1], LAST_RATIO) - min(cell.slice[0], LAST_RATIO))
+
+
+def tiles_in(cell: Cell, request: Request) -> float:
+    middle = float(cell.slice[0]) + width_of(cell) / 2
+    return width_of(cell) * cell.height[1] * math.cbrt(bend(middle) / (TILE_VOLUME * request.lattice.index))
+
+
+def chance_of(expected: float) -> float:
+    """Of at least one."""
+    return -math.expm1(-expected)
+
+
+class Odds:
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self.density = total_density(request.chosen.as_array(), request.primitive)
+
+    def expected_in(self, cells: Iterable[Cell]) -> float:
+        """Heights that are done already count for nothing, and nor do those where d would round to 0."""
+        total = 0.0
+        for cell in cells:
+            x = float(cell.slice[0]) + width_of(cell) * _POINTS
+            y = np.cbrt(1 - x**3)
+            d_over_height = x**3 / (1 + y + y * y)
+            lowest = np.maximum(float(cell.height[0]), 0.5 / d_over_height)
+            if not self._request.beyond:
+                lowest = np.maximum(
+                    lowest, np.minimum(float(reported.BOUND) / x, reported.MOST_D / d_over_height)
+                )
+            rise = np.maximum(0, np.log(float(cell.height[1]) / lowest))
+            total += width_of(cell) * float(np.mean(rise * 2 / (3 * y * y)))
+        return self.density * total / AT_INFINITY
