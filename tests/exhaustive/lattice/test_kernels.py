@@ -88,7 +88,7 @@ def test_tiles_that_a_kernel_gives_up_go_to_the_reference():
     assert known.passes_on(lambda strip, _: StripResult([], list(range(strip.tiles)), 0), tiles=10)
 
 
-@settings(max_examples=60)
+@settings(max_examples=200)
 @given(
     st.integers(6, 21),
     st.floats(0.02, 0.78),
@@ -96,10 +96,14 @@ def test_tiles_that_a_kernel_gives_up_go_to_the_reference():
     st.floats(-1, 1),
     st.floats(0, 1),
     st.booleans(),
+    st.sampled_from([None, 2, 9, 3, 30]),
 )
-def test_any_real_solution_is_within_the_tolerances(digits, ratio, w, within, tile, is_above):
+def test_any_real_solution_is_within_the_tolerances(digits, ratio, w, within, tile, is_above, residue):
     """In 100 digits, from the definitions, with the derivatives found numerically."""
-    (strip,) = strips(dense_cell(10**digits, ratio, 100))
+    cell = dense_cell(10**digits, ratio, 400)
+    if residue:  # one k, on a lattice of index 2, 3, 27 or 54
+        cell = cell._replace(k=(max(0, cell.most_k // 54 - 1) * 54 + residue,) * 2)
+    (strip,) = strips(cell)
     if not (limits := strip.tolerances):
         return
     with mpmath.workdps(100):
