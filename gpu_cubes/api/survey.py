@@ -13,7 +13,6 @@ from gpu_cubes.exhaustive.lattice.ledger import SurveyLedger, settings_of, store
 from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
 from gpu_cubes.exhaustive.lattice.result import SurveyResult
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
-from gpu_cubes.exhaustive.lattice.solution_table import by_k
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.search import Search
 from gpu_cubes.machine.control import Control, Progress
@@ -104,7 +103,7 @@ def survey(
         unsolved=ledger.census.unsolved(),
         sittings=session.sittings,
         out=session.out,
-        _kept=ledger.kept and sorted(ledger.kept, key=by_k),
+        _kept=ledger.listed(session),
     )
     if page and status != "interrupted":
         from gpu_cubes.report.survey.page import survey_page

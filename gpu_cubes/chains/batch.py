@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.driver import SittingEnd, driving
+from gpu_cubes.chains.finished import FinishedTrials
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes, no_results
@@ -35,18 +36,15 @@ class Backlog:
 
 def pick_up(journal: Journal, count: int, tally: Tally, control: Control) -> tuple[Backlog, Lanes]:
     """Tally what the journal holds, and work out what is left of `count` trials."""
-    gaps, following = [np.empty(0, np.int64)], 0
+    finished = FinishedTrials()
     for rows in journal.earlier_rows():
         if control.halt == "interrupted":
             raise StoppedError
         tally.add(rows)
-        is_missing = np.ones(rows[-1, TRIAL] + 1 - following, bool)
-        is_missing[rows[:, TRIAL] - following] = False
-        gaps.append(following + np.flatnonzero(is_missing))
-        following += len(is_missing)
+        finished.add(rows[:, TRIAL])
     lanes = journal.earlier_lanes()
-    end = max(following, int(lanes.trial.max(initial=-1)) + 1)
-    unfinished = np.concatenate([*gaps, np.arange(following, end)])
+    end = max(finished.end, int(lanes.trial.max(initial=-1)) + 1)
+    unfinished = np.concatenate([finished.gaps, np.arange(finished.end, end)])
     lanes = lanes[np.isin(lanes.trial, unfinished)]
     return Backlog(np.setdiff1d(unfinished, lanes.trial), range(end, count)), lanes
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.batch import pick_up, run_batch
 from gpu_cubes.chains.journal import Journal, MemoryJournal
-from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.journal import ClosedJournal, FileJournal
 from gpu_cubes.chains.storage.run import Run
 from gpu_cubes.chains.summary import ChainResult
 from gpu_cubes.chains.tally import Tally
@@ -77,14 +77,14 @@ class TrialsResult(ChainResult):
 
     @cached_property
     def run(self) -> Run:
-        """Every finished trial, as NumPy columns."""
+        """The `finished` trials, as NumPy columns. Those in a run file are read when first asked for."""
         if isinstance(journal := self._journal, MemoryJournal):
-            in_flight = journal.lanes.evaluations[journal.lanes.evaluations > 0]
-            return Run.from_rows("trials", self._job, self.trials, self.sittings, journal.rows, in_flight)
-        if self.out is None:
+            rows, in_flight = journal.rows, journal.lanes.evaluations[journal.lanes.evaluations > 0]
+        elif isinstance(journal, ClosedJournal):
+            rows, in_flight = list(journal.earlier_rows()), journal.in_flight
+        else:
             raise InputError("the trials were not kept: pass keep=True or an out file")
-        with open_run(self.out) as stored:
-            return stored.gathered()
+        return Run.from_rows("trials", self._job, self.trials, self.sittings, rows, in_flight)
 
     def _findings(self) -> Iterator[tuple[str, str]]:
         yield "Solved", f"{self.solved:,} of {plural(self.trials, 'trial')}"
@@ -127,8 +127,9 @@ def continue_batch(
             with backend as opened:
                 end = run_batch(opened, journal, backlog, lanes, tally, control)
             session.record(end.sitting, end.halt)
-    if session.writer and session.out is None:
-        journal = MemoryJournal(job)  # no file was made, and there are no trials to keep
+    if isinstance(journal, FileJournal) and session.address:
+        # Until some work begins, no file is made, and there are no trials to keep.
+        journal = ClosedJournal(journal, session.address, tally) if session.out else MemoryJournal(job)
     unfinished: Status = "empty" if solutions_in_box == 0 else "interrupted"
     status = session.halt or ("complete" if tally.finished == count else unfinished)
     return TrialsResult(job, session.sittings, solutions_in_box, session.out, status, count, tally, journal)

@@ -7,6 +7,7 @@ from typing import Any
 
 from gpu_cubes.machine.control import Halt, StoppedError
 from gpu_cubes.machine.sitting import Sitting
+from gpu_cubes.runs.address import Address
 from gpu_cubes.runs.file import StrPath
 from gpu_cubes.runs.writer import RunWriter
 
@@ -17,6 +18,7 @@ class RunSession(ExitStack):
     def __init__(self, out: StrPath | None) -> None:
         super().__init__()
         self.writer = None if out is None else self.enter_context(RunWriter(out))
+        self.address = self.writer and Address.of(self.writer.path)
         header = self.writer and self.writer.header
         self.sittings: tuple[Sitting, ...] = header.sittings if header else ()
         """Those in the file, and then this call's."""

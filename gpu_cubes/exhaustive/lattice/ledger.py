@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,9 @@ from gpu_cubes.exhaustive.lattice.plan import Frontier, SurveyPlan
 from gpu_cubes.exhaustive.ledger import BaseLedger, read_settings
 from gpu_cubes.exhaustive.sheet import solution_contents
 from gpu_cubes.problem import Solution
+from gpu_cubes.runs.address import Address
 from gpu_cubes.runs.file import Header, RunFile, StrPath, explained
+from gpu_cubes.runs.session import RunSession
 from gpu_cubes.runs.sheets.sheet import Contents
 from gpu_cubes.runs.writer import RunWriter
 from gpu_cubes.text.numerals import decimal_text
@@ -54,6 +57,29 @@ def stored_solutions(path: Path, count: int) -> Iterator[Solution]:
             yield from block
 
 
+@dataclass(frozen=True)
+class FiledSolutions:
+    """What a result keeps of solutions that are in a run file. They stay its first rows, however it grows."""
+
+    address: Address
+    checksum: int | None
+    """None in a result that an earlier release pickled. Then the time that the run started must do."""
+
+    def read(self, settings: dict[str, Any], count: int, started: str) -> Iterator[Solution]:
+        with RunFile(path := self.address.find("solutions")) as file, explained(path):
+            header = file.header()
+            wanted = settings | {"k": list(settings["k"]), "height": header.settings.get("height")}
+            if header.kind != KIND or not wanted.items() <= header.settings.items():
+                is_own = False
+            elif self.checksum is None:
+                is_own = header.sittings[0].started == started
+            else:
+                is_own = self.checksum == solution_table.stored_checksum(file.database, count)
+        if not is_own:
+            raise self.address.loss("solutions")
+        yield from stored_solutions(path, count)
+
+
 class SurveyLedger(BaseLedger[Frontier]):
     """Only the height may grow."""
 
@@ -63,6 +89,7 @@ class SurveyLedger(BaseLedger[Frontier]):
         self._plan = plan
         self.census = Census(plan.cell.k)
         self.kept: list[Solution] | None = [] if keep and not writer else None
+        self._checksum = 0
         super().__init__(KIND, settings, "height", plan.start, writer)
 
     def _restore(self, file: RunFile, state: dict[str, Any]) -> None:
@@ -79,6 +106,12 @@ class SurveyLedger(BaseLedger[Frontier]):
                 for solution in block:
                     on_solution(solution)
 
+    def listed(self, session: RunSession) -> list[Solution] | FiledSolutions | None:
+        """The solutions in order, or where they are, unless they were not kept."""
+        if session.address:
+            return FiledSolutions(session.address, self._checksum)
+        return self.kept and sorted(self.kept, key=solution_table.by_k)
+
     def _state(self) -> dict[str, Any]:
         return self.frontier.state() | {"solutions": self.count}
 
@@ -87,3 +120,5 @@ class SurveyLedger(BaseLedger[Frontier]):
         self.census.add(solutions)
         if self.kept is not None:
             self.kept += solutions
+        if self._writer:
+            self._checksum += solution_table.checksum(solutions)

@@ -12,10 +12,11 @@ import numpy as np
 from gpu_cubes.errors import InputError
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.census import cube_roots_between
-from gpu_cubes.exhaustive.lattice.ledger import stored_solutions
+from gpu_cubes.exhaustive.lattice.ledger import FiledSolutions, settings_of
 from gpu_cubes.exhaustive.search import Status
 from gpu_cubes.machine.sitting import Effort, Sitting
 from gpu_cubes.problem import Solution
+from gpu_cubes.runs.address import Address
 from gpu_cubes.text.notebook import facts_table
 from gpu_cubes.text.wording import duration
 
@@ -42,7 +43,7 @@ class SurveyResult(Effort):
     sittings: tuple[Sitting, ...] = field(repr=False)
     out: Path | None
     """The run file, if there is one."""
-    _kept: list[Solution] | None = field(repr=False)
+    _kept: list[Solution] | FiledSolutions | None = field(repr=False)
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -51,11 +52,15 @@ class SurveyResult(Effort):
 
     def iter_solutions(self) -> Iterator[Solution]:
         """As `solutions`, but those in a run file are read a block at a time."""
-        if self._kept is not None or not self.count:
-            return iter(self._kept or ())
+        if not self.count:
+            return iter(())
+        if isinstance(self._kept, list):
+            return iter(self._kept)
         if self.out is None:
             raise InputError("the solutions were not kept; pass out=, or leave keep=True")
-        return stored_solutions(self.out, self.count)
+        filed = self._kept or FiledSolutions(Address.of(self.out), None)
+        settings = settings_of(self.cell, self.first, self.primitive)
+        return filed.read(settings, self.count, self.sittings[0].started)
 
     @property
     def trivial_families(self) -> range:

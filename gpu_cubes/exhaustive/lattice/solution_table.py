@@ -25,6 +25,17 @@ def by_k(solution: Solution) -> tuple[int, int, int, str, str, str]:
     return solution.k, abs(x), abs(y), str(x), str(y), str(z)
 
 
+def checksum(solutions: Iterable[Solution]) -> int:
+    """Tells one set of solutions from another, in any order. Those of the parts add up to the whole's."""
+    return sum(abs(x) % 10**9 + abs(z) % 10**9 for x, _, z in solutions)
+
+
+def stored_checksum(database: sqlite3.Connection, count: int) -> int:
+    """That of the first `count` that were stored. SQLite works it out far faster than they can be read."""
+    digits = "abs(CAST(substr(x, -9) AS INTEGER)) + abs(CAST(substr(z, -9) AS INTEGER))"
+    return database.execute(f"SELECT sum({digits}) FROM survey WHERE rowid <= ?", (count,)).fetchone()[0]
+
+
 def insert(database: sqlite3.Connection, solutions: Iterable[Solution]) -> None:
     rows = ((solution.k, *map(str, solution)) for solution in solutions)
     database.executemany("INSERT INTO survey VALUES (?, ?, ?, ?)", rows)
