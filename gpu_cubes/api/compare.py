@@ -15,6 +15,7 @@ from gpu_cubes.chains.grid.forecast import Countdown, Forecast
 from gpu_cubes.chains.grid.plan import RUN_FILES, Grid, Skip, chosen_boxes, skipped_lines
 from gpu_cubes.chains.grid.runner import Batches, count_all
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
+from gpu_cubes.machine.arguments import checked_callback
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Ends, Whole
@@ -138,6 +139,7 @@ def compare(
     plan = Grid.from_options(k, chosen_boxes(range, x, y), algorithms, parameters or {}, max_evaluations)
     output.check_study_folder(folder, output.REPORT, output.TABLES, output.RUNS)
     control = Control(progress=progress, stop=stop)
+    on_forecast = checked_callback(on_forecast, "on_forecast")
     result = CompareResult("interrupted", folder_seed(sorted(folder.glob(RUN_FILES)), seed), folder, ())
     with suppress(StoppedError):
         counts = count_all(plan.problems, control)

@@ -16,6 +16,7 @@ from gpu_cubes.chains.job import RULES_VERSION
 from gpu_cubes.cuda import installation
 from gpu_cubes.cuda.card import REPORT, CardInfo, list_cards
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError, CardFaultError
+from gpu_cubes.machine.arguments import checked_callback
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.hardware import processor_name, usable_threads
 
@@ -105,6 +106,7 @@ def doctor(
     *, progress: Callable[[Progress], None] | None = None, stop: threading.Event | None = None
 ) -> DoctorResult:
     """Describe this machine, and check every kernel on each card and the CPU, and the NumPy reference."""
+    control, progress = Control(stop=stop), checked_callback(progress, "progress")
     from cpu_fallback.simd import REGISTER_BITS  # imports numba
 
     cards: list[CardInfo] = []
@@ -117,7 +119,7 @@ def doctor(
         checks.append(BackendCheck("cuda", None, "failed", reason=str(error)))
     places = [*(Place("cuda", card.device) for card in cards), Place("cpu"), Place("reference")]
     cases = {place: cases_for(place) for place in places}
-    control, began = Control(stop=stop), time.perf_counter()
+    began = time.perf_counter()
     started, total = itertools.count(), sum(map(len, cases.values()))
 
     def report() -> None:

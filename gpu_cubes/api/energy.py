@@ -15,7 +15,10 @@ KERNEL_POINTS = 2**23
 
 
 def _coordinates(values: ArrayLike, name: str) -> np.ndarray:
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must be a number or an array, with rows of one length") from None
     whole = array.dtype.kind in "iu" or (array.dtype.kind == "f" and (array == np.rint(array)).all())
     if not whole or (array.size and max(-float(array.min()), float(array.max())) > MAX_COORDINATE):
         raise InputError(f"{name} must hold whole numbers within ±10^9")

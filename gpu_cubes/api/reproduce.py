@@ -17,6 +17,7 @@ from gpu_cubes.chains.job import Job, default_budget
 from gpu_cubes.chains.preparation import count_solutions
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult
 from gpu_cubes.errors import InputError
+from gpu_cubes.machine.arguments import checked_callback
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Problem, Whole
@@ -104,6 +105,7 @@ def reproduce(
     names, folder = _range_names(ranges), checked_path(out)
     count = None if trials is None else integer(trials, "trials", 1, MAX_TRIALS)
     placement, control = Placement.from_options(backend, threads, device), Control(stop=stop)
+    progress = checked_callback(progress, "progress")
     output.check_study_folder(folder, REPORT, TABLES)
     every_file = (_run_file(folder, key) for key in itertools.product(ALGORITHMS, paper.TRIALS))
     study = Study(folder_seed(every_file, seed), names, folder, {})

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_cubes.chains.algorithms import AnyAlgorithm
 from gpu_cubes.errors import InputError
+from gpu_cubes.machine.arguments import checked_callback
 from gpu_cubes.machine.control import Progress
 from gpu_cubes.problem import Solution, Whole
 from gpu_cubes.runs import kinds
@@ -38,6 +39,7 @@ def resume(
     A file holds no code, so a `Heuristic` of your own must be given again, as `algorithm`.
     `on_solution` is called only by a run of `solve` or `survey`.
     """
+    on_solution = checked_callback(on_solution, "on_solution")
     with RunFile(checked_path(path, "path")) as file:
         name = file.header().kind
     kind = kinds.kind_of(file.path, name)

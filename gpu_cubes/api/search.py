@@ -109,7 +109,7 @@ def search(
                     size = fixed or _default_chains(chosen, rules)
                     journal = request.journal(size, session)
                     race = Race(journal.job, size, min(wanted, available or wanted))
-                    end = run_race(chosen, journal, race, control)
+                    end = run_race(chosen, journal, race, control, available)
                 session.record(end.sitting, end.halt)
     status, finds = session.halt or _ending(race), tuple(race.finds) if race else ()
     return SearchResult(journal.job, session.sittings, available, session.out, status, size, wanted, finds)

@@ -14,6 +14,7 @@ from gpu_cubes.exhaustive.divisors.scanner import DivisorScanner
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
 from gpu_cubes.exhaustive.ledger import read_settings
 from gpu_cubes.exhaustive.search import Search, Status
+from gpu_cubes.machine.arguments import checked_callback, checked_flag
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Effort, Sitting
@@ -83,7 +84,7 @@ def checked_region(k: int, bound: Whole, d: Ends | None, first: bool = False) ->
 
 
 def solve_placement(backend: str, *others: Any) -> Placement:
-    if backend == "reference":
+    if str(backend) == "reference":
         raise InputError("solve has no reference back end; choose auto, cpu or cuda")
     return Placement.from_options(backend, *others)
 
@@ -113,7 +114,9 @@ def solve(
     called with each as it is found, starting with those that `out` already holds; with no bound, it is
     called at the end. The other arguments are those of `trials`.
     """
-    k, first, primitive = checked_k(k), bool(first), bool(primitive)
+    k, first, primitive = checked_k(k), checked_flag(first, "first"), checked_flag(primitive, "primitive")
+    on_solution = checked_callback(on_solution, "on_solution")
+    progress = checked_callback(progress, "progress")
     if bound is None:
         reach, window = None, None if d is None else interval(d, "d", 1, MAX_D)
     else:

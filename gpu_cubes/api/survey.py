@@ -15,6 +15,7 @@ from gpu_cubes.exhaustive.lattice.result import SurveyResult
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.search import Search
+from gpu_cubes.machine.arguments import checked_callback, checked_flag
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import MAX_K, Ends, Solution, Whole, checked_k
@@ -80,7 +81,8 @@ def survey(
     and 1 if B is 1. `report` names an HTML page to write, unless the survey is interrupted. With `out` or
     `keep=False`, solutions are not held in memory. The other arguments are those of `solve` and `trials`.
     """
-    cell, first, primitive = _cell(k, height, slice), bool(first), bool(primitive)
+    cell, on_solution = _cell(k, height, slice), checked_callback(on_solution, "on_solution")
+    first, primitive, keep = map(checked_flag, (first, primitive, keep), ("first", "primitive", "keep"))
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     control = Control(time_limit, progress, stop)
     page = None if report is None else _checked_report(report, out, cell)

@@ -11,6 +11,7 @@ from gpu_cubes.chains.preparation import chosen_backend, chosen_seed, count_solu
 from gpu_cubes.chains.storage.journal import FileJournal
 from gpu_cubes.chains.storage.opening import stored_arguments
 from gpu_cubes.chains.trials import MAX_TRIALS, TrialsResult, continue_batch
+from gpu_cubes.machine.arguments import checked_flag
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import Box, Ends, Problem, Whole
@@ -48,7 +49,7 @@ def trials(
     problem = Problem(integer(k, "k"), Box.from_options(range, x, y))
     rules, count = make_algorithm(algorithm), integer(trials, "trials", 1, MAX_TRIALS)
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
-    control = Control(time_limit, progress, stop)
+    control, keep = Control(time_limit, progress, stop), checked_flag(keep, "keep")
     budget = default_budget(problem.box, rules) if max_evaluations is None else max_evaluations
     available = None
     with RunSession(out) as session:

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, Literal
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.equations.lists import Entry, entries
 from gpu_cubes.inputs.equations.parsing import bullet_note, parse_equation
+from gpu_cubes.machine.arguments import checked_callback
 from gpu_cubes.problem import MAX_K, Solution, Whole
 from gpu_cubes.text.decoding import text_lines
 from gpu_cubes.text.numerals import digits, integer, shown
@@ -105,6 +106,7 @@ def verify_file(
     first of them do. `on_fault` is called with each false or unreadable line as it is found.
     """
     common = None if k is None else integer(k, "k")
+    on_fault = checked_callback(on_fault, "on_fault")
     stream: BinaryIO
     with ExitStack() as stack:
         if isinstance(file, str | os.PathLike):

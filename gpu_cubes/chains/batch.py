@@ -13,6 +13,7 @@ from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes, no_results
 from gpu_cubes.chains.pacing import Pacer
 from gpu_cubes.chains.results import TRIAL, checked
+from gpu_cubes.chains.stuck import StuckWatch
 from gpu_cubes.chains.tally import Tally
 from gpu_cubes.machine.control import Control, StoppedError, time_left
 
@@ -59,16 +60,24 @@ def _report(tally: Tally, pacer: Pacer, count: int) -> None:
 
 
 def run_batch(
-    backend: Backend, journal: Journal, backlog: Backlog, lanes: Lanes, tally: Tally, control: Control
+    backend: Backend,
+    journal: Journal,
+    backlog: Backlog,
+    lanes: Lanes,
+    tally: Tally,
+    control: Control,
+    solutions_in_box: int | None = None,
 ) -> SittingEnd:
     count = tally.finished + len(lanes) + len(backlog)
     unchecked: list[np.ndarray] = []
+    watch = StuckWatch(journal.job, solutions_in_box)
 
     def file_rows() -> None:
         while unchecked:
             rows = checked(journal.job, unchecked.pop())
             journal.add(rows)
             tally.add(rows)
+            watch.see(rows, driver.evaluations)
 
     with driving(backend, journal, lanes, control) as driver:
         try:

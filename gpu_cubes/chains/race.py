@@ -15,6 +15,7 @@ from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.journal import Journal
 from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.chains.results import TRIAL, checked
+from gpu_cubes.chains.stuck import StuckWatch
 from gpu_cubes.machine.control import Control, time_left
 from gpu_cubes.problem import Solution
 
@@ -84,14 +85,16 @@ class Race:
         return enough or clock > self._last_step
 
 
-def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -> SittingEnd:
+def run_race(
+    backend: Backend, journal: Journal, race: Race, control: Control, solutions_in_box: int | None = None
+) -> SittingEnd:
     for rows in journal.earlier_rows():
         race.add(rows)
     lanes = race.current(journal.earlier_lanes())
     if race.is_over(race.clock(lanes)):
         return SittingEnd()
     with driving(backend, journal, lanes, control, race.chains) as driver:
-        waiting = race.waiting(lanes)
+        waiting, watch = race.waiting(lanes), StuckWatch(journal.job, solutions_in_box)
         while True:
             # Fetching the lanes idles a card, so the true clock is read only if it may end the race.
             clock = race.mean_clock(driver.live_evaluations)
@@ -106,5 +109,6 @@ def run_race(backend: Backend, journal: Journal, race: Race, control: Control) -
             rows = checked(journal.job, piece.finished)
             journal.add(rows)
             race.add(rows)
+            watch.see(rows, driver.evaluations)
             waiting = np.concatenate([waiting[piece.taken :], race.following(rows)])
     return driver.end

@@ -125,7 +125,7 @@ def continue_batch(
         if backend and not session.halt and tally.finished < count:
             job.algorithm.require_runnable()
             with backend as opened:
-                end = run_batch(opened, journal, backlog, lanes, tally, control)
+                end = run_batch(opened, journal, backlog, lanes, tally, control, solutions_in_box)
             session.record(end.sitting, end.halt)
     if isinstance(journal, FileJournal) and session.address:
         # Until some work begins, no file is made, and there are no trials to keep.

@@ -3,10 +3,12 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
+from gpu_cubes.machine.arguments import checked_callback, checked_stop
+from gpu_cubes.machine.background import SET_UPS
 from gpu_cubes.text.numerals import positive_real
 
 T = TypeVar("T")
@@ -54,8 +56,8 @@ class Control:
         stop: threading.Event | None = None,
     ) -> None:
         self.time_limit = None if time_limit is None else positive_real(time_limit, "time limit (in seconds)")
-        self._progress = progress
-        self._stop = stop or threading.Event()
+        self._progress = checked_callback(progress, "progress")
+        self._stop = checked_stop(stop)
         self._origin = time.perf_counter()
         self.set_up_seconds = 0.0
 
@@ -94,20 +96,12 @@ class Control:
 
         It runs on a daemon thread, so that a stop can abandon it by raising StoppedError.
         """
-        outcome: Future[T] = Future()
-
-        def run() -> None:
-            try:
-                outcome.set_result(action())
-            except BaseException as error:
-                outcome.set_exception(error)
-
         began = time.perf_counter()
-        threading.Thread(target=run, name="gpu-cubes set-up", daemon=True).start()
         try:
-            while not wait([outcome], POLL_SECONDS).done:
-                if self._stop.is_set():
-                    raise StoppedError
+            with SET_UPS.running(action) as outcome:
+                while not wait([outcome], POLL_SECONDS).done:
+                    if self._stop.is_set():
+                        raise StoppedError
         finally:
             spent = time.perf_counter() - began
             self._origin += spent

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from gpu_cubes.cuda.installation import gist, has_cupy
 from gpu_cubes.errors import GpuCubesError, InputError
+from gpu_cubes.machine.arguments import checked_scheduler
 from gpu_cubes.problem import Whole
 from gpu_cubes.text.numerals import integer, shown
 
@@ -38,8 +39,10 @@ class Placement:
         scheduler: Any = None,
         workers: Whole | None = None,
     ) -> "Placement":
-        if backend not in BACKENDS:
+        if not isinstance(backend, str) or backend not in BACKENDS:
             raise InputError(f"backend must be one of {', '.join(BACKENDS)}, not {shown(backend)}")
+        if not isinstance(device, str | None):
+            device = integer(device, "device (a card's number, or all)")
         if device is not None and backend not in ("auto", "cuda"):
             raise InputError(f"a device is a CUDA card, which the {backend} back end does not use")
         if sum(choice is not None for choice in (device, scheduler, workers)) > 1:
@@ -49,7 +52,7 @@ class Placement:
             None if threads is None else integer(threads, "threads", 1, MAX_THREADS),
             None if device in (None, "all") else integer(device, "device (a card's number, or all)", 0, 1023),
             device == "all",
-            scheduler,
+            checked_scheduler(scheduler),
             None if workers is None else integer(workers, "workers", 1, MAX_WORKERS),
         )
 

@@ -4,6 +4,7 @@ import math
 import numbers
 import operator
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -96,9 +97,10 @@ def positive_real(value: Any, name: str, low: float = 1e-9, high: float = 1e12) 
 
 def _ends(value: Any, name: str, form: str) -> Any:
     ends = value.split(":") if isinstance(value, str) else value
-    if isinstance(ends, range) or not hasattr(ends, "__len__") or len(ends) != 2:
-        raise InputError(f"{name} must be {form}, not {shown(value)}")
-    return ends
+    with suppress(TypeError):  # it has no length
+        if not isinstance(ends, range) and len(ends) == 2:
+            return ends
+    raise InputError(f"{name} must be {form}, not {shown(value)}")
 
 
 def is_single(value: Any) -> bool:

@@ -1,6 +1,7 @@
 """The primes, sorted by how many cube roots k has modulo each. They are kept from piece to piece."""
 
 import functools
+import os
 import threading
 from typing import NamedTuple
 
@@ -73,6 +74,8 @@ class _PrimeCache:
 
 _cache_for = functools.lru_cache(maxsize=4)(_PrimeCache)
 _ONE_CACHE_EACH = threading.Lock()
+if hasattr(os, "register_at_fork"):  # a piece that outlives a stopped search may hold a cache's lock
+    os.register_at_fork(after_in_child=_cache_for.cache_clear)
 
 
 def sorted_primes(k: int, low: int, high: int) -> SortedPrimes:
