@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, ClassVar
 
 from scipy import stats
@@ -182,4 +183,7 @@ def fisher_distance(first: Model, second: Model) -> float:
 
 def mean_ratio(first: Model, second: Model) -> float:
     """How many times as long the first takes as the second, on average."""
+    for name, model in {"first": first, "second": second}.items():
+        if not isinstance(getattr(model, "mean", None), Real):
+            raise InputError(f"{name} must be a model or a fit, not {type(model).__name__}; or use ert_ratio")
     return first.mean / second.mean

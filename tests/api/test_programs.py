@@ -285,7 +285,7 @@ with background.SET_UPS.running(threading.Event().wait), multiprocessing.get_con
 
 NEEDED = {"k": 3, "bound": 10, "height": 10, "path": "run.db", "file": "list.txt"}
 NOT_FUNCTIONS = [True, 5, "bar", [print], np.arange(3), lambda: None, lambda done, total: None]
-WRONG = dict.fromkeys(["progress", "on_solution", "on_forecast", "on_fault"], NOT_FUNCTIONS)
+WRONG = dict.fromkeys(["progress", "on_solution", "on_forecast", "on_fault", "on_note"], NOT_FUNCTIONS)
 WRONG |= dict.fromkeys(["keep", "first", "primitive"], ("no", "False", 5, [0], np.arange(2)))
 WRONG |= {"stop": [True, 60, "yes", threading.Event, lambda: False], "scheduler": [True, 8786, "", ("", 1)]}
 WRONG |= dict.fromkeys(["backend", "device", "threads", "workers", "seed"], (True, 0.5, np.arange(2)))
@@ -307,6 +307,13 @@ def test_an_argument_of_the_wrong_type_is_refused_by_name_before_any_work(functi
             with pytest.raises(InputError, match=f"^{name.replace('_', '.')}\\b"):
                 function(*needed, **{name: value})
     assert sorted(map(str, Path().iterdir())) == ["list.txt", "run.db"]
+
+
+def test_arrays_in_the_wrong_place_are_refused_by_name():
+    with pytest.raises(InputError, match=r"^second must be a model"):
+        stats.mean_ratio(stats.Exponential(1), np.arange(9))
+    with pytest.raises(InputError, match=r"^y must be a number or an array"):
+        gpu_cubes.energy(2, 1, [[1], [1, 2]])
 
 
 @pytest.mark.parametrize("off", [False, 0, None, np.False_])
