@@ -13,9 +13,9 @@ from gpu_cubes.exhaustive.lattice.ledger import SurveyLedger, settings_of, store
 from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
 from gpu_cubes.exhaustive.lattice.result import SurveyResult
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner
-from gpu_cubes.exhaustive.lattice.solution_table import by_k
 from gpu_cubes.exhaustive.lattice.volume import expected_solutions
 from gpu_cubes.exhaustive.search import Search
+from gpu_cubes.machine.arguments import checked_callback, checked_flag
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.problem import MAX_K, Ends, Solution, Whole, checked_k
@@ -81,7 +81,8 @@ def survey(
     and 1 if B is 1. `report` names an HTML page to write, unless the survey is interrupted. With `out` or
     `keep=False`, solutions are not held in memory. The other arguments are those of `solve` and `trials`.
     """
-    cell, first, primitive = _cell(k, height, slice), bool(first), bool(primitive)
+    cell, on_solution = _cell(k, height, slice), checked_callback(on_solution, "on_solution")
+    first, primitive, keep = map(checked_flag, (first, primitive, keep), ("first", "primitive", "keep"))
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     control = Control(time_limit, progress, stop)
     page = None if report is None else _checked_report(report, out, cell)
@@ -104,7 +105,7 @@ def survey(
         unsolved=ledger.census.unsolved(),
         sittings=session.sittings,
         out=session.out,
-        _kept=ledger.kept and sorted(ledger.kept, key=by_k),
+        _kept=ledger.listed(session),
     )
     if page and status != "interrupted":
         from gpu_cubes.report.survey.page import survey_page
