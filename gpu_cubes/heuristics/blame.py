@@ -5,14 +5,23 @@ import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from gpu_cubes.errors import InputError
 
 
-def _is_users(filename: str) -> bool:
-    libraries = str(Path(__file__).parents[1]), sysconfig.get_path("stdlib"), sysconfig.get_path("purelib")
-    return not filename.startswith("<frozen") and not any(map(Path(filename).is_relative_to, libraries))
+@cache
+def is_ours(filename: str) -> bool:
+    return Path(filename).is_relative_to(Path(__file__).parents[1])
+
+
+@cache
+def is_users(filename: str) -> bool:
+    path = Path(filename)
+    is_installed = "site-packages" in path.parts or "dist-packages" in path.parts or path.suffix == ".pyx"
+    is_standard = filename.startswith("<frozen") or path.is_relative_to(sysconfig.get_path("stdlib"))
+    return not (is_installed or is_standard or is_ours(filename))
 
 
 @contextmanager
@@ -22,7 +31,7 @@ def blamed(filename: str, line: int | None = None) -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         for frame in traceback.extract_tb(error.__traceback__):
-            if frame.filename == filename or _is_users(frame.filename):
+            if frame.filename == filename or is_users(frame.filename):
                 filename, line = frame.filename, frame.lineno
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         if isinstance(error, SyntaxError):

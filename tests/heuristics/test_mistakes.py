@@ -73,7 +73,7 @@ def refusal(*arguments, **parameters):
         ("start", "chain.more = [0] * self.radius", "class attribute with no annotation"),
         ("start", "chain.more = None", "not None"),
         ("start", "restart_if(True)", "belongs in update"),
-        ("propose", "return random.randint(0, self.radius), 0", "only a constant can size or index"),
+        ("propose", "return random.randint(0, self.radius), 0", "draw with uniform(), integer()"),
         ("propose", "return nowhere, 0", "NameError"),
         ("propose", "return (0, 0", "SyntaxError"),
     ],
@@ -113,7 +113,7 @@ def test_a_wrong_outcome_is_shown_with_its_method(write, method, line, cause):
         ("class Idea", "class Other", "idea.py:Other"),
         ("class Idea(Heuristic)", "class SA(Heuristic): ...\nIdea = SA\nclass Other", "name of a built-in"),
         ("{update}", "pass\nIdea.__name__ = 'my idea'", "must be a Python name"),
-        ("{propose}", "return random.getrandbits(30), 0", "does something else each time"),
+        ("{propose}", "return next(self.COUNT), 0\n    COUNT = iter(range(9))", "something else each time"),
     ],
 )
 def test_a_wrong_definition_is_refused(write, old, new, cause):

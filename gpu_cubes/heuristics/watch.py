@@ -1,0 +1,193 @@
+"""Catching a method that asks Python for a random number or the time. Its one answer would be recorded.
+
+NumPy's generators are compiled, so no hook sees them called, and replacing them would change the caller's
+other threads. So this traces the recording thread, and looks up the names on each line that is about to run.
+"""
+
+import dis
+import inspect
+import random
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
+from itertools import islice, takewhile
+from traceback import walk_stack
+from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+from gpu_cubes.errors import InputError
+from gpu_cubes.heuristics.blame import is_ours, is_users
+
+_FROZEN = "would be asked only once, while the heuristic is recorded, and every step would get that answer"
+_DRAW = (
+    f"this random generator {_FROZEN}; draw with uniform(), integer() or normal() from gpu_cubes.heuristics, "
+    "or build a constant table outside the methods, from a seeded generator"
+)
+_CLOCK = f"the clock {_FROZEN}; count steps on the chain, or draw with uniform()"
+_ENTROPY = {"urandom", "getrandom", "uuid1", "uuid4"}
+_DATES = {"datetime.now", "datetime.utcnow", "datetime.today", "date.today", "Timestamp.now"}
+_NO_ARGUMENTS = "()"
+_ITEMS_SEEN = 16
+"""Of a list or a dict, which may hold generators."""
+
+
+@lru_cache(maxsize=256)
+def _dotted_names(code: CodeType, first_line: int) -> dict[int | None, list[list[str]]]:
+    """By line, such as ["np", "random", "rand", "()"]. Bytecode is read, as a prompt keeps no source."""
+    lines, name = defaultdict(list), list[str]()
+    for each in dis.get_instructions(code):
+        if each.opname in ("LOAD_ATTR", "LOAD_METHOD"):
+            name.append(each.argval)
+        elif "LOAD_FAST" in each.opname or each.opname in ("LOAD_GLOBAL", "LOAD_DEREF", "LOAD_NAME"):
+            for head in each.argval if isinstance(each.argval, tuple) else [each.argval]:
+                lines[each.positions and each.positions.lineno].append(name := [head])
+        elif each.opname not in ("PUSH_NULL", "EXTENDED_ARG"):
+            name += [_NO_ARGUMENTS] * ("CALL" in each.opname and each.arg == 0)
+            name = []
+    return dict(lines)
+
+
+def _named(frame: FrameType) -> Iterator[tuple[Any, bool]]:
+    """Each object that the frame's line names, and whether it is called with no arguments."""
+    code, local = frame.f_code, frame.f_locals
+    for head, *attributes in _dotted_names(code, code.co_firstlineno).get(frame.f_lineno, ()):
+        found = local[head] if head in local else frame.f_globals.get(head)
+        for attribute in [*attributes, ""]:
+            yield found, attribute == _NO_ARGUMENTS
+            try:  # no property is run, but a module may load its parts lazily
+                found = (getattr if type(found) is ModuleType else inspect.getattr_static)(found, attribute)
+            except Exception:
+                break
+
+
+def _unwrapped(found: Any) -> Iterator[Any]:
+    """It, and what it stands for: a method's generator, a partial's function, a list's items."""
+    yield found
+    kind = type(found)
+    if kind in (MethodType, BuiltinFunctionType):
+        yield found.__self__
+    elif kind in (partial, staticmethod):
+        yield from _unwrapped(found.func if kind is partial else found.__func__)
+    elif kind in (list, tuple, dict):
+        for item in islice(found.values() if kind is dict else found, _ITEMS_SEEN):
+            yield from [item] if type(item) in (list, tuple, dict) else _unwrapped(item)
+
+
+def _state(found: Any) -> Any:
+    """A generator's, and None for anything else."""
+    kind, numpy = type(found), sys.modules.get("numpy.random")
+    if issubclass(kind, random.Random):
+        return super(random.Random, found).getstate()
+    with suppress(AttributeError):  # NumPy's generators are not loaded, or only in part
+        if numpy and issubclass(kind, numpy.RandomState | numpy.Generator | numpy.BitGenerator):
+            import pickle
+
+            return pickle.dumps(found)
+    return None
+
+
+def _is_global_generator(found: Any) -> bool:
+    numpy = getattr(sys.modules.get("numpy.random"), "mtrand", None)
+    return found is vars(random)["_inst"] or (numpy is not None and found is numpy._rand)
+
+
+def _is_random_state(found: Any) -> bool:
+    return found is getattr(sys.modules.get("numpy.random"), "RandomState", NotImplemented)
+
+
+def _objection(found: Any, called_bare: bool) -> str | None:
+    """To what a user's line may never name."""
+    if _is_global_generator(found) or type(found) is random.SystemRandom:
+        return _DRAW
+    if called_bare and _is_random_state(found):
+        return _DRAW
+    if not inspect.isroutine(found) and type(found) is not classmethod:
+        return None
+    name, module = getattr(found, "__qualname__", ""), getattr(found, "__module__", None)
+    if name in _ENTROPY and (module == "uuid" or type(found) is not FunctionType):
+        return _DRAW
+    is_clock = (module == "time" and name != "sleep") or (module in ("posix", "nt") and name == "times")
+    return _CLOCK if is_clock or name in _DATES else None
+
+
+class Watch:
+    """Over the recordings of one heuristic.
+
+    A generator that a method makes from a seed is in the same state each time, and is allowed. Any other is
+    caught in the second recording, as it has moved on.
+    """
+
+    def __init__(self) -> None:
+        self.code_run: set[CodeType] = set()
+        """The user's."""
+        self._file, self._is_importing = "", False
+        self._states: dict[Any, list[Any]] = {}
+        self._compared: set[Any] = set()
+        self._refusal: InputError | None = None
+
+    @contextmanager
+    def method(self, file: str) -> Iterator[None]:
+        """The file that holds it counts as the user's, even if it is installed."""
+        earlier, self._file, self._compared = sys.gettrace(), file, set()
+        sys.settrace(self._on_call)
+        try:
+            yield
+        finally:
+            sys.settrace(earlier)
+            if self._refusal:  # even if the method caught it
+                raise self._refusal
+
+    def _on_call(self, frame: FrameType, *_: Any) -> Any:
+        code = frame.f_code
+        if self._is_importing or is_ours(code.co_filename):
+            return None
+        if code.co_filename.startswith("<frozen importlib"):  # what a module does as it loads is done once
+            self._is_importing = True
+            return self._on_import
+        if code.co_filename == self._file or is_users(code.co_filename):
+            self.code_run.add(code)
+            return self._on_line
+        # A library may read the clock, as logging does. Only the generators that it is handed matter.
+        given = frame.f_locals
+        if code is random.Random.seed.__code__:
+            if given["a"] is None:
+                self._refuse(_DRAW)
+        elif type(given.get("self")) is random.SystemRandom:
+            # RandomState(seed) first seeds itself from the system, and then throws that away.
+            if not any(_is_random_state(found) for found, _ in _named(frame.f_back or frame)):
+                self._refuse(_DRAW)
+        elif code.co_name != "__init__":
+            self._compare(frame, [*given.values()])
+        return None
+
+    def _on_import(self, frame: FrameType, event: str, _: Any) -> Any:
+        self._is_importing = event != "return"
+        return self._on_import
+
+    def _on_line(self, frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line":
+            named = [(each, bare) for found, bare in _named(frame) for each in _unwrapped(found)]
+            for each in named:
+                if objection := _objection(*each):
+                    self._refuse(objection)
+            self._compare(frame, [found for found, _ in named])
+        return self._on_line
+
+    def _compare(self, frame: FrameType, objects: list[Any]) -> None:
+        states = [state for state in map(_state, objects) if state]
+        if states and (place := _place(frame)) not in self._compared:
+            self._compared.add(place)
+            if self._states.setdefault(place, states) != states:
+                self._refuse(_DRAW)
+
+    def _refuse(self, cause: str) -> None:
+        self._refusal = InputError(cause)
+        raise self._refusal
+
+
+def _place(frame: FrameType) -> tuple[tuple[str, int], ...]:
+    """The lines that led from the method to this frame."""
+    lines = ((each.f_code.co_filename, line) for each, line in walk_stack(frame))
+    return tuple(takewhile(lambda line: not is_ours(line[0]), lines))
