@@ -19,6 +19,12 @@ from gpu_cubes.problem import Box, Problem
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 ANNEALING = f"{EXAMPLES}/annealing.py:Annealing"
+OTHERS = (
+    "late_acceptance.py:LateAcceptance",
+    "scale_free.py:ScaleFree",
+    "tabu.py:Tabu",
+    "residues.py:Residues",
+)
 ROUNDS = 5
 
 
@@ -29,7 +35,7 @@ class Uniform(Heuristic):
 
 def speeds() -> None:
     """On one thread in R4. The algorithms take turns, so that a drifting machine treats them alike."""
-    others = [f"{EXAMPLES}/late_acceptance.py:LateAcceptance", f"{EXAMPLES}/scale_free.py:ScaleFree"]
+    others = [f"{EXAMPLES}/{name}" for name in OTHERS]
     algorithms = [make_algorithm(each) for each in ("sa", ANNEALING, "random", Uniform, *others)]
     problem, rates = Problem(UNSOLVED_K, Box.from_range("R4")), {each: [] for each in algorithms}
     for _ in range(ROUNDS):

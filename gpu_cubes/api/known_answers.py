@@ -13,7 +13,7 @@ from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.backends.cuda import variants
 from gpu_cubes.chains.backends.cuda.backend import BareCard
 from gpu_cubes.chains.backends.reference import ReferenceBackend
-from gpu_cubes.chains.golden import GoldenCase, golden_cases, heuristic_case
+from gpu_cubes.chains.golden import GoldenCase, functions_case, golden_cases, heuristic_case
 from gpu_cubes.cuda.card import open_card
 from gpu_cubes.exhaustive.divisors import known as divisor_answers
 from gpu_cubes.exhaustive.divisors.plan import Piece
@@ -65,13 +65,15 @@ def chains(place: Place) -> Iterator[Case]:
 
 
 def heuristics(place: Place) -> Iterator[Case]:
-    """Every operation that a user's heuristic can take, on each kernel."""
-    golden = heuristic_case()
+    """Every operation that a user's heuristic can take, and each kernel's loop round them."""
+    golden, functions = heuristic_case(), functions_case()
     if place.backend == "reference":
-        yield Case(golden.name, partial(golden.passes_on, ReferenceBackend()))
+        for each in (golden, functions):
+            yield Case(each.name, partial(each.passes_on, ReferenceBackend()))
         return
     for kernel in ("broad", "narrow") if place.backend == "cpu" else ("broad",):
         yield Case(f"{golden.name}-{kernel}", partial(_gives_golden_trials, golden, place, kernel))
+    yield Case(functions.name, partial(_gives_golden_trials, functions, place, "broad"))
 
 
 def _rounds_once(dtype: type[np.floating]) -> bool:

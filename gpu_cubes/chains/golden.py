@@ -10,7 +10,7 @@ from gpu_cubes.chains.algorithms import make_algorithm
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.batch import run_trials
 from gpu_cubes.chains.job import Job
-from gpu_cubes.heuristics.probe import Probe
+from gpu_cubes.heuristics.probe import FunctionProbe, Probe
 from gpu_cubes.problem import Box, Problem
 
 TICKS = 61
@@ -49,3 +49,17 @@ def heuristic_case() -> GoldenCase:
         [5, 1051004241, 100, 100, -71, 420],
     ]
     return GoldenCase("heuristic", job, np.array(rows))
+
+
+def functions_case() -> GoldenCase:
+    """As `heuristic_case`, for sines, powers, tables and lists of points."""
+    job = Job(Problem(114, Box((-500, 450), (-400, 510))), make_algorithm(FunctionProbe), 1, 100)
+    rows = [
+        [0, 1034981579, 100, 100, 37, 442],
+        [1, 1046472659, 100, 100, 224, -32],
+        [2, 1032558220, 100, 100, -160, -258],
+        [3, 1056627524, 100, 100, 288, -85],
+        [4, 974907161, 100, 100, -5, -366],
+        [5, 1056748816, 100, 100, -65, 145],
+    ]
+    return GoldenCase("heuristic-functions", job, np.array(rows))

@@ -4,9 +4,10 @@ import inspect
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.heuristics.lists import Items, is_list, length_of
 from gpu_cubes.heuristics.values import (
     GREATEST_INT,
     HUGE,
@@ -22,7 +23,8 @@ from gpu_cubes.text.numerals import integer, plain_minus, shown
 
 MAX_STATE = 128
 
-Layout = dict[str, type | list[type]]
+Kinds: TypeAlias = "type | list[Kinds]"
+Layout = dict[str, Kinds]
 """The kind of each attribute of a chain, or of each of its items."""
 
 _KINDS: dict[Any, type] = {int: int, "int": int, float: float, "float": float}
@@ -112,7 +114,7 @@ def _of_problem(name: str) -> Any:
 
 
 class Chain:
-    """The problem, and whatever attributes `start` sets: numbers, conditions, or lists of them."""
+    """The problem, and whatever attributes `start` sets: numbers, conditions, points, or lists of them."""
 
     __slots__ = ("__dict__", "_layout")
     _layout: Layout | None
@@ -132,23 +134,18 @@ class Chain:
         if self._layout is not None and name not in self._layout:
             raise InputError(f"chain.{name} is not set in start, which declares the state")
         kinds = layout_of(value) if self._layout is None else self._layout[name]
-        if _length(value) != _length(kinds):
-            raise InputError(f"chain.{name} must stay {_length(kinds)}, as in start, not {_length(value)}")
-        if isinstance(kinds, list):
-            vars(self)[name] = [_kept(name, *pair) for pair in zip(value, kinds, strict=True)]
-        else:
-            vars(self)[name] = _kept(name, value, kinds)
+        vars(self)[name] = _kept(name, value, kinds)
 
 
-def layout_of(value: Any) -> type | list[type]:
-    return [*map(kind_of, value)] if isinstance(value, list | tuple) else kind_of(value)
+def layout_of(value: Any) -> Kinds:
+    return [*map(layout_of, value)] if is_list(value) else kind_of(value)
 
 
-def _length(value: Any) -> str:
-    return f"a list of {len(value)}" if isinstance(value, list | tuple) else "one value"
-
-
-def _kept(name: str, value: Any, kind: type) -> Value:
-    if kind is int and kind_of(value) is float:
+def _kept(name: str, value: Any, kinds: Kinds) -> Value | Items:
+    if length_of(value) != length_of(kinds):
+        raise InputError(f"chain.{name} must stay {length_of(kinds)}, as in start, not {length_of(value)}")
+    if isinstance(kinds, list):
+        return Items(_kept(f"{name}[{place}]", item, kinds[place]) for place, item in enumerate(value))
+    if kinds is int and kind_of(value) is float:
         raise InputError(f"chain.{name} began as an int, and this is a float; round() it, or start it as one")
-    return lift(value, kind)
+    return lift(value, kinds)

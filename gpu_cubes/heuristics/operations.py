@@ -1,45 +1,20 @@
-"""What a heuristic may call besides arithmetic: random draws, functions of floats, and restarts.
-
-No two libraries round `log` and `exp` alike, so these are polynomials in operations that all back ends share.
-"""
+"""What a heuristic may call besides arithmetic: random draws and restarts."""
 
 import math
 
 from gpu_cubes.errors import InputError
-from gpu_cubes.heuristics.values import (
-    TINY,
-    Number,
-    Value,
-    alike,
-    clip,
-    current_tape,
-    emit,
-    from_word,
-    lift,
-    maximum,
-    minimum,
-    to_word,
-    where,
-)
-
-_MANTISSA_BITS = 23
-_ROOT_HALF = 0x3F3504F3
-"""The bits of √½."""
-_LOG_CURVE = (0.119494356, -0.18587606, 0.2044912, -0.24919063, 0.3331922, -0.50000846, 1.0)
-"""ln(1 + t) / t by minimax, for 1 + t from √½ to √2."""
-_EXP_CURVE = (0.008290283, 0.041898098, 0.16667637, 0.49999148, 0.9999997, 1.0)
-"""e^t by minimax, for |t| up to ½ ln 2."""
-_EXP_RANGE = (-69.0, 88.0)
-"""Results stay above TINY, and finite."""
-_ROUNDER = 1.5 * 2**_MANTISSA_BITS
-"""Floats of this size are 1 apart, so adding it leaves the nearest integer in the low bits."""
-_SHORT_LN2 = 0.693359375
-"""Its product with an exponent is exact."""
+from gpu_cubes.heuristics.functions import cos, log, sqrt
+from gpu_cubes.heuristics.values import Number, Value, current_tape, emit, lift, maximum, minimum
 
 
 def uniform() -> Value:
     """A random float from 0 up to 1, in steps of 2^-24."""
     return emit("uniform", float)
+
+
+def normal(mean: Number = 0.0, deviation: Number = 1.0) -> Value:
+    """A random float from the normal distribution (Box and Muller), within 5.77 deviations of the mean."""
+    return mean + sqrt(-2.0 * log(1.0 - uniform())) * cos(math.tau * uniform()) * deviation
 
 
 def integer(low: Number, high: Number) -> Value:
@@ -72,38 +47,3 @@ def restart_if(condition: Value | bool) -> None:
     if tape.restart is None:
         raise InputError("restart_if belongs in update")
     tape.restart |= lift(condition, bool)
-
-
-def _fma(a: Number, b: Number, c: Number) -> Value:
-    return emit("fma", float, *alike(a, b, c, least=float))
-
-
-def _polynomial(coefficients: tuple[float, ...], t: Value) -> Value:
-    total = lift(coefficients[0], float)
-    for coefficient in coefficients[1:]:
-        total = _fma(total, t, coefficient)
-    return total
-
-
-def sqrt(value: Number) -> Value:
-    """Correctly rounded. NaN below 0."""
-    return emit("sqrt", float, lift(value, float))
-
-
-def log(value: Number) -> Value:
-    """The natural logarithm, within 2 parts in 10^6. It is -69.3 for anything that is not above 2^-100."""
-    bits = to_word(maximum(lift(value, float), TINY))
-    exponent = bits - _ROOT_HALF >> _MANTISSA_BITS
-    t = from_word(bits - (exponent << _MANTISSA_BITS), float) - 1.0
-    doublings = emit("float_multiply", float, *alike(exponent, math.log(2)))  # never tiny, so no flush
-    return _fma(_polynomial(_LOG_CURVE, t), t, doublings)
-
-
-def exp(value: Number) -> Value:
-    """e^value, within 3 parts in 10^7. It is 0 below -69, and stops growing at 88."""
-    bounded = clip(lift(value, float), *_EXP_RANGE)
-    rounded = _fma(bounded, 1 / math.log(2), _ROUNDER)
-    exponent = rounded - _ROUNDER
-    t = _fma(exponent, _SHORT_LN2 - math.log(2), _fma(exponent, -_SHORT_LN2, bounded))
-    bits = to_word(_polynomial(_EXP_CURVE, t)) + (to_word(rounded) << _MANTISSA_BITS)
-    return where(lift(value, float) >= _EXP_RANGE[0], from_word(bits, float), 0.0)

@@ -1,7 +1,7 @@
 """A heuristic as it was recorded: two straight-line routines, and how each back end spells their operations.
 
 Every operation is exact or correctly rounded, and gives the same bits everywhere. All else, such as `log`
-or floor division, is built from these in values.py and operations.py, and so is written only once.
+or floor division, is built from these in values.py and functions.py, and so is written only once.
 """
 
 import json
@@ -18,8 +18,8 @@ class Instruction(NamedTuple):
     operation: str
     operands: tuple[int, ...]
     """The places of earlier instructions."""
-    number: int = 0
-    """A constant's bits, a parameter's place or a row."""
+    number: int | tuple[int, ...] = 0
+    """A constant's bits, a parameter's place, a row, or the bits of a table's entries."""
 
 
 class Routine(NamedTuple):
@@ -102,6 +102,16 @@ SPELLINGS = {
     "shift_left": _wrapping("<<"),
     "shift_right": _infix(">>"),
     "quotient": Spelling("({0} / {1}).astype(int32)", "quotient({0}, {1})", "{0} / {1}"),  # towards zero
+    "multiply_modulo": Spelling(  # of residues, from 0 up to the modulus
+        "({0}.astype(int64) * {1} % {2}).astype(int32)",
+        "multiply_modulo({0}, {1}, {2})",
+        "int(uint64(uint32({0})) * uint32({1}) % uint32({2}))",
+    ),
+    "table": Spelling(
+        "np.array([{number}], int32)[{0}]",
+        "gather('{number}', {0})",
+        "[](int at) {{ static const int table[] = {{{number}}}; return table[at]; }}({0})",
+    ),
     "float_add": _infix("+"),
     "float_subtract": _infix("-"),
     "float_multiply": _infix("*"),
@@ -125,7 +135,8 @@ _STORE = Spelling("words[{}] = {}.view(uint32)", "store_where(words, {}, chosen,
 def _statements(routine: Routine, language: Language) -> Iterator[str]:
     for place, (operation, operands, number) in enumerate(routine.instructions):
         names = (f"v{operand}" for operand in operands)
-        expression = getattr(SPELLINGS[operation], language).format(*names, number=number)
+        text = ", ".join(map(str, number)) if isinstance(number, tuple) else number
+        expression = getattr(SPELLINGS[operation], language).format(*names, number=text)
         yield getattr(_DRAW if operation in DRAWS else _ASSIGN, language).format(f"v{place}", expression)
     for row, place in routine.writes:
         yield getattr(_STORE, language).format(row, f"v{place}")

@@ -11,8 +11,17 @@ from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.heuristics.advice import advised
 from gpu_cubes.heuristics.blame import blamed
-from gpu_cubes.heuristics.definition import MAX_STATE, Chain, Heuristic, Layout, layout_of, parameter_kinds
+from gpu_cubes.heuristics.definition import (
+    MAX_STATE,
+    Chain,
+    Heuristic,
+    Kinds,
+    Layout,
+    layout_of,
+    parameter_kinds,
+)
 from gpu_cubes.heuristics.misspelling import refuse_misspelt
 from gpu_cubes.heuristics.program import ENERGY, RESTART, STATE, Program, Routine, X, Y
 from gpu_cubes.heuristics.values import Tape, Value, clip, emit, from_word, lift, recording, to_word
@@ -34,7 +43,7 @@ def _inside(method: Any, watch: Watch | None) -> Iterator[None]:
     code = getattr(method, "__code__", None)
     is_written = code is not None and method.__module__ != Heuristic.__module__
     file, line = (code.co_filename, code.co_firstlineno) if code and is_written else ("", None)
-    with blamed(file, line), watch.method(file) if watch else nullcontext():
+    with blamed(file, line), advised(), watch.method(file) if watch else nullcontext():
         yield
 
 
@@ -49,20 +58,25 @@ def _stand_in(kind: type[Heuristic]) -> Heuristic:
 def _loaded_chain(layout: Layout) -> Chain:
     chain, rows = Chain(layout), itertools.count(STATE)
 
-    def load(kind: type) -> Value:
-        return from_word(emit("load", int, number=next(rows)), kind)
+    def load(kinds: Kinds) -> Any:
+        if isinstance(kinds, list):
+            return [*map(load, kinds)]
+        return from_word(emit("load", int, number=next(rows)), kinds)
 
     for name, kinds in layout.items():
-        setattr(chain, name, [*map(load, kinds)] if isinstance(kinds, list) else load(kinds))
+        setattr(chain, name, load(kinds))
     return chain
+
+
+def _flattened(value: Any) -> list[Value]:
+    return [each for item in value for each in _flattened(item)] if isinstance(value, list) else [value]
 
 
 def _state_rows(chain: Chain, layout: Layout) -> dict[int, Value]:
     values = []
     for name in layout:
         setattr(chain, name, getattr(chain, name))  # checks a list that was changed in place
-        value = getattr(chain, name)
-        values += value if isinstance(value, list) else [value]
+        values += _flattened(getattr(chain, name))
     if len(values) > MAX_STATE:
         raise InputError(f"a chain may hold at most {MAX_STATE} values, not {len(values):,}")
     return dict(enumerate(values, STATE))

@@ -27,8 +27,8 @@ _WHOLE_REACH = 2.0**31 - 128
 """The largest float32 that is an int32."""
 _BY_WIDTH = (bool, int, float)
 _NO_INDEX = (
-    "a list holds single values, and only a constant can size or index it or a loop, "
-    "such as a class attribute with no annotation"
+    "only a constant can size or index a list or a loop, such as a class attribute with no annotation; "
+    "to read a list at a chain's value, use lookup(table, index)"
 )
 
 
@@ -62,7 +62,7 @@ def current_tape() -> Tape:
     return tape
 
 
-def emit(operation: str, kind: type, *operands: Value, number: int = 0) -> Value:
+def emit(operation: str, kind: type, *operands: Value, number: int | tuple[int, ...] = 0) -> Value:
     """Record one row of SPELLINGS, whose operands already have the types that it needs."""
     tape = current_tape()
     return Value(
@@ -97,7 +97,9 @@ def kind_of(value: Any) -> type:
     if isinstance(value, numbers.Real):
         return bool if isinstance(value, bool) else int if isinstance(value, numbers.Integral) else float
     if isinstance(value, list):  # as in [0] * self.length
-        raise InputError(_NO_INDEX)
+        raise InputError(f"a number is needed here, not a list or a point, and {_NO_INDEX}")
+    if getattr(value, "dtype", None) == "bool" and value.ndim == 0:  # NumPy's
+        return bool
     raise InputError(f"a number or a condition is needed here, not {shown(value)}")
 
 
@@ -212,13 +214,10 @@ def _modulo(a: Any, b: Any) -> Value:
     return a - _floor_divide(a, b) * b
 
 
-def _power(base: Any, exponent: Any) -> Value:
-    if not isinstance(exponent, int) or exponent < 1:
-        raise InputError("** takes a constant whole exponent from 1; for others use exp(b * log(a)) or sqrt")
-    power = alike(base)[0]
-    for bit in f"{exponent:b}"[1:]:
-        power = power * power * base if bit == "1" else power * power
-    return power
+def _power(base: Any, exponent: Any, modulus: Any = None) -> Value:
+    from gpu_cubes.heuristics.functions import power  # which is built from this file
+
+    return power(base, exponent, modulus)
 
 
 def _both_ways(apply: Callable[[Any, Any], Value]) -> tuple[Any, Any]:
@@ -249,7 +248,7 @@ class Value:
     __truediv__, __rtruediv__ = _both_ways(_divide)
     __floordiv__, __rfloordiv__ = _both_ways(_floor_divide)
     __mod__, __rmod__ = _both_ways(_modulo)
-    __pow__, __rpow__ = _both_ways(_power)
+    __pow__ = _power
     __and__, __rand__ = _both_ways(_logic("and"))
     __or__, __ror__ = _both_ways(_logic("or"))
     __xor__, __rxor__ = _both_ways(_logic("xor"))
@@ -264,6 +263,9 @@ class Value:
 
     def __ne__(self, other: Any) -> Value:  # type: ignore[override]
         return ~_equal(self, other)
+
+    def __rpow__(self, base: Any, modulus: Any = None) -> Value:
+        return _power(base, self, modulus)
 
     def __invert__(self) -> Value:
         return self ^ (lift(0, int) < 1 if self.kind is bool else -1)
@@ -286,11 +288,11 @@ class Value:
         return -floor(-self)
 
     __bool__ = _refusal(
-        "Python cannot branch on a chain's value or a parameter: for if, and, or, not, min and max, "
-        "use where(condition, a, b), &, |, ~, minimum and maximum"
+        "Python cannot branch on a chain's value or a parameter: for if, and, or, not, any, all, min and "
+        "max, use where(condition, a, b), &, |, ~, any_of, all_of, minimum and maximum"
     )
     __float__ = __int__ = _refusal(
         "a chain's value or a parameter is no Python number: "
-        "use round(), and floor, log, exp or sqrt from gpu_cubes.heuristics"
+        "use round(), and floor, sin, cos, power, log, exp or sqrt from gpu_cubes.heuristics"
     )
     __index__ = _refusal(_NO_INDEX)

@@ -19,6 +19,7 @@ from typing import Any
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.heuristics.blame import is_ours, is_users
+from gpu_cubes.heuristics.program import Instruction
 
 _FROZEN = "would be asked only once, while the heuristic is recorded, and every step would get that answer"
 _DRAW = (
@@ -49,13 +50,13 @@ def _dotted_names(code: CodeType, first_line: int) -> dict[int | None, list[list
     return dict(lines)
 
 
-def _named(frame: FrameType) -> Iterator[tuple[Any, bool]]:
-    """Each object that the frame's line names, and whether it is called with no arguments."""
+def _named(frame: FrameType) -> Iterator[tuple[Any, str]]:
+    """Each object that the frame's line names, and what follows it: an attribute, "()" or nothing."""
     code, local = frame.f_code, frame.f_locals
     for head, *attributes in _dotted_names(code, code.co_firstlineno).get(frame.f_lineno, ()):
         found = local[head] if head in local else frame.f_globals.get(head)
         for attribute in [*attributes, ""]:
-            yield found, attribute == _NO_ARGUMENTS
+            yield found, attribute
             try:  # no property is run, but a module may load its parts lazily
                 found = (getattr if type(found) is ModuleType else inspect.getattr_static)(found, attribute)
             except Exception:
@@ -88,20 +89,22 @@ def _state(found: Any) -> Any:
     return None
 
 
-def _is_global_generator(found: Any) -> bool:
-    numpy = getattr(sys.modules.get("numpy.random"), "mtrand", None)
-    return found is vars(random)["_inst"] or (numpy is not None and found is numpy._rand)
+def _global_generators() -> Iterator[tuple[Any, Any]]:
+    """Each, and the function that seeds it."""
+    yield vars(random)["_inst"], random.seed
+    with suppress(KeyError, AttributeError):
+        yield sys.modules["numpy.random"].mtrand._rand, sys.modules["numpy.random"].seed
 
 
 def _is_random_state(found: Any) -> bool:
     return found is getattr(sys.modules.get("numpy.random"), "RandomState", NotImplemented)
 
 
-def _objection(found: Any, called_bare: bool) -> str | None:
-    """To what a user's line may never name."""
-    if _is_global_generator(found) or type(found) is random.SystemRandom:
+def _objection(found: Any, following: str) -> str | None:
+    """To a user's line naming it."""
+    if any(found is each for each, _ in _global_generators()) or type(found) is random.SystemRandom:
         return _DRAW
-    if called_bare and _is_random_state(found):
+    if following == _NO_ARGUMENTS and _is_random_state(found):
         return _DRAW
     if not inspect.isroutine(found) and type(found) is not classmethod:
         return None
@@ -115,8 +118,8 @@ def _objection(found: Any, called_bare: bool) -> str | None:
 class Watch:
     """Over the recordings of one heuristic.
 
-    A generator that a method makes from a seed is in the same state each time, and is allowed. Any other is
-    caught in the second recording, as it has moved on.
+    A generator that a method seeds would give the same numbers at each call in plain Python too, so it is
+    allowed. Any other is caught by name, or in the second recording, as its state has moved on.
     """
 
     def __init__(self) -> None:
@@ -125,12 +128,14 @@ class Watch:
         self._file, self._is_importing = "", False
         self._states: dict[Any, list[Any]] = {}
         self._compared: set[Any] = set()
+        self._seeded: set[int] = set()
+        """The ids of the generators that the running method has seeded again."""
         self._refusal: InputError | None = None
 
     @contextmanager
     def method(self, file: str) -> Iterator[None]:
         """The file that holds it counts as the user's, even if it is installed."""
-        earlier, self._file, self._compared = sys.gettrace(), file, set()
+        earlier, self._file, self._compared, self._seeded = sys.gettrace(), file, set(), set()
         sys.settrace(self._on_call)
         try:
             yield
@@ -146,9 +151,13 @@ class Watch:
         if code.co_filename.startswith("<frozen importlib"):  # what a module does as it loads is done once
             self._is_importing = True
             return self._on_import
+        if code is Instruction.__new__.__code__:  # ours too, but made from text, with no file
+            return None
         if code.co_filename == self._file or is_users(code.co_filename):
             self.code_run.add(code)
             return self._on_line
+        if frame.f_back and is_ours(frame.f_back.f_code.co_filename):
+            return None
         # A library may read the clock, as logging does. Only the generators that it is handed matter.
         given = frame.f_locals
         if code is random.Random.seed.__code__:
@@ -167,12 +176,19 @@ class Watch:
         return self._on_import
 
     def _on_line(self, frame: FrameType, event: str, _: Any) -> Any:
-        if event == "line":
-            named = [(each, bare) for found, bare in _named(frame) for each in _unwrapped(found)]
-            for each in named:
-                if objection := _objection(*each):
-                    self._refuse(objection)
-            self._compare(frame, [found for found, _ in named])
+        if event != "line":
+            return self._on_line
+        named = []
+        for found, following in _named(frame):
+            self._seeded |= {id(each) for each, seed in _global_generators() if found is seed}
+            if following == "seed" and _state(found):
+                self._seeded.add(id(found))
+            for each in _unwrapped(found):
+                if id(each) not in self._seeded:
+                    named.append(each)
+                    if objection := _objection(each, following):
+                        self._refuse(objection)
+        self._compare(frame, named)
         return self._on_line
 
     def _compare(self, frame: FrameType, objects: list[Any]) -> None:

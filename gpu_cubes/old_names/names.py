@@ -54,6 +54,7 @@ NAMES = {
     "exhaustive.lattice.strip_result": {"Outcome": "exhaustive.lattice.strip_result:StripResult"},
     "exhaustive.lattice.strips": {"Box": "exhaustive.lattice.strips:TileBox"},
     "exhaustive.sweep": _moved("old_names.pieces", "sweep"),
+    "heuristics.operations": _moved("heuristics.functions", "exp"),
     "inputs.timings.outcomes": {"Outcome": "inputs.timings.outcomes:SolvedColumn"},
     "inputs.timings.samples": _moved("old_names.analysis", "read_timings"),
     "inputs.timings.table": _moved("old_names.analysis", "read_table"),

@@ -4,6 +4,7 @@ import math
 import operator
 import random
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import mpmath
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 
 from gpu_cubes import heuristics as h
+from gpu_cubes.heuristics.values import lift
 
 INPUTS = [int] * 4 + [float] * 4 + [bool] * 3
 CONSTANTS = {int: [0, -1, 3, -(2**31)], float: [0.0, -0.75, 1e-25, 3e38], bool: [True, False]}
@@ -44,6 +46,42 @@ def logarithm(a):
 
 def exponential(a):
     return pytest.approx(float(mpmath.exp(min(a, 88))), rel=3e-7, abs=0) if a >= -69 else 0.0
+
+
+def wave(function):
+    return lambda a: pytest.approx(float(function(a)), rel=0, abs=2e-7) if abs(a) <= 2**31 else math.nan
+
+
+def raised(a, b):
+    if a == 1 or b == 0:
+        return 1.0
+    if math.isnan(a) or math.isnan(b) or (a < 0 and math.isfinite(b) and b % 1):
+        return math.nan
+    exact = float(np.float64(a) ** b)
+    if a == 0:
+        return abs(exact)
+    if abs(exact) > 3.4e38:  # so near the greatest float that it may overflow
+        return Either(math.copysign(math.inf, exact), pytest.approx(exact, rel=2e-5))
+    close = pytest.approx(exact, rel=min(2 + abs(b), 200) * 1e-7, abs=0)
+    return (
+        0.0 if abs(exact) < 0.999 * 2**-100 else Either(0.0, close) if abs(exact) < 1.001 * 2**-100 else close
+    )
+
+
+class Either(tuple):
+    def __new__(cls, *choices):
+        return super().__new__(cls, choices)
+
+    def __eq__(self, found):
+        return found in self
+
+
+def modular(a, b, m):
+    return pow(a, b, m) if b >= 0 and m >= 1 else -1
+
+
+def entry(table, index):
+    return table[min(max(index, -len(table)), len(table) - 1)]
 
 
 def least(a, b):
@@ -82,6 +120,21 @@ def _operations():
     yield h.sqrt, (float,), float, lambda a: single(np.sqrt(a))
     yield h.log, (float,), float, logarithm
     yield h.exp, (float,), float, exponential
+    yield h.sin, (float,), float, wave(mpmath.sin)
+    yield h.cos, (float,), float, wave(mpmath.cos)
+    yield operator.pow, two_floats, float, raised
+    yield lambda *abm: h.power(*(lift(each, int) for each in abm)), (int, int, int), int, modular
+    for table in ([5, -(2**31), 2**31 - 1, *range(30)], [0.5, -math.inf, 3.0], [True, False, False]):
+        yield partial(h.lookup, table), (int,), type(table[0]), partial(entry, table)
+    yield (
+        lambda i, a, b: h.lookup([a, 1.5, b], i),
+        (int, float, float),
+        float,
+        lambda i, a, b: entry([a, 1.5, b], i),
+    )
+    yield lambda a, b: h.is_in(a, [b, 0, -1]), two_ints, bool, lambda a, b: a in [b, 0, -1]
+    yield lambda *each: h.any_of(each), two_bools, bool, lambda *each: any(each)
+    yield lambda *each: h.all_of(each), two_bools, bool, lambda *each: all(each)
     for apply, rounding in ((round, round), (h.floor, math.floor), (math.ceil, math.ceil)):
         meaning = whole(rounding) if rounding is not math.ceil else lambda a: -whole(math.floor)(-a)
         yield apply, (float,), int, meaning

@@ -3,6 +3,7 @@
 import importlib
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,8 +21,13 @@ from gpu_cubes.chains.backends.cuda.variants import variant_of
 from gpu_cubes.chains.backends.reference import ReferenceBackend
 from gpu_cubes.chains.batch import run_trials
 from gpu_cubes.chains.job import Job
+from gpu_cubes.chains.lanes import ENERGY, X, Y
+from gpu_cubes.chains.reference.heuristics import tick
+from gpu_cubes.chains.reference.lanes import take
 from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.errors import RunFileError
+from gpu_cubes.heuristics.probe import Probe
+from gpu_cubes.heuristics.program import STATE
 from gpu_cubes.problem import Box, Problem
 from tests.chains.test_distributions import LEVEL, PAPER, ks_pvalue
 from tests.cuda.test_compile import INEXACT
@@ -35,8 +41,9 @@ ANNEALING, LATE_ACCEPTANCE, SCALE_FREE = (
     f"{FOLDER / name}"
     for name in ("annealing.py:Annealing", "late_acceptance.py:LateAcceptance", "scale_free.py:ScaleFree")
 )
+TABU, RESIDUES = f"{FOLDER / 'tabu.py:Tabu'}", f"{FOLDER / 'residues.py:Residues'}"
 EACH = pytest.mark.parametrize(
-    "example", [ANNEALING, LATE_ACCEPTANCE, SCALE_FREE], ids=lambda name: name.split(":")[-1]
+    "example", [ANNEALING, LATE_ACCEPTANCE, SCALE_FREE, TABU, RESIDUES], ids=lambda name: name.split(":")[-1]
 )
 
 
@@ -68,6 +75,12 @@ def test_the_cards_code_is_exact_and_stays_in_registers(example):
     built = build(variant_of(mixed_job(example)).source, 89, OPTIONS)
     assert "warning" not in built.log
     assert (INEXACT.findall(built.ptx), built.local_bytes) == ([], 0)
+
+
+def test_released_heuristics_keep_their_definitions():
+    """Or their run files would no longer resume."""
+    found = [make_algorithm(each).definition for each in (ANNEALING, LATE_ACCEPTANCE, SCALE_FREE, Probe)]
+    assert found == ["3ab0647db1b78d97", "466aa0fe91177b91", "5c315fdd3cc6672c", "fa91f3f3878881f3"]
 
 
 def chains_in_flight(path):
@@ -131,6 +144,44 @@ def test_scale_free_has_its_exact_law(k, box, x_scale, sum_scale):
     found = {solution[:2]: count for solution, count in result.solutions.items()}
     counts = [found.get(point, 0) for point in zip(x.tolist(), y.tolist(), strict=True)]
     assert stats.chisquare(counts, 20_000 * chances / chances.sum()).pvalue > LEVEL
+
+
+@pytest.mark.parametrize("k", [9, 1, 2, 3, 6, 7, 8, -3])
+def test_residues_draws_evenly_every_point_that_k_allows_and_no_other(k):
+    job = Job(Problem(k, Box((-7, 1), (5, 10))), make_algorithm(RESIDUES), 1, 10)
+    tick(job, lanes := take(job, np.arange(5000)))
+    points = lanes.words[[X, Y]].view("i4").T
+    counts, cubes = Counter(map(tuple, points.tolist())), {z**3 % 9 for z in range(9)}
+    assert {*counts} == {(x, y) for x in range(-7, 2) for y in range(5, 11) if (k - x**3 - y**3) % 9 in cubes}
+    assert stats.chisquare([*counts.values()]).pvalue > LEVEL
+
+
+def test_residues_is_nine_times_cheaper_than_random_where_one_pair_is_allowed():
+    x, y = np.mgrid[-150:150, -150:150]
+    rest = 6 - x**3 - y**3
+    random_cost = rest.size / (np.rint(np.cbrt(rest)).astype(np.int64) ** 3 == rest).sum()
+    result = trials(6, 2000, algorithm=RESIDUES, x=(-150, 149), y=(-150, 149), seed=1)
+    assert result.mean_evaluations == pytest.approx(random_cost / 9, abs=3.3 * result.standard_error)
+
+
+def test_tabu_moves_to_the_best_neighbour_that_is_not_recent():
+    problem, neighbours = Problem(114, Box((-500, 450), (-400, 510))), 5
+    job = Job(problem, make_algorithm(TABU, radius=1, neighbours=neighbours), 1, 10**6)
+    lanes = take(job, np.arange(1))
+    tick(job, lanes)
+    path = [tuple(lanes.words[STATE : STATE + 2, 0].view("i4").tolist())] * 8
+    lanes, forbidden = take(job, np.arange(1)), 0
+    for _ in range(60):
+        seen = []
+        for _ in range(neighbours):
+            tick(job, lanes)
+            seen.append((lanes.words[ENERGY, 0], tuple(lanes.words[[X, Y], 0].view("i4").tolist())))
+        assert all(np.abs(np.subtract(point, path[-1])).max() <= 1 for _, point in seen)
+        allowed = [each for each in seen if each[1] not in path[-8:]]
+        forbidden += neighbours - len(allowed)
+        path.append(min(allowed, key=lambda each: each[0])[1] if allowed else path[-1])
+        assert tuple(lanes.words[STATE : STATE + 2, 0].view("i4").tolist()) == path[-1]
+    assert forbidden > 30
 
 
 def test_late_acceptance_is_short_and_is_what_the_docs_show():

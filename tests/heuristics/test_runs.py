@@ -1,24 +1,29 @@
 """A user's heuristic in batches, races, run files and clusters."""
 
 import json
+from collections import defaultdict
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import cpu_fallback.chains.heuristics
 from bench.cuda_cost import build
 from cpu_fallback.chains.heuristics import advance
+from cpu_fallback.simd import BROAD, NARROW
 from gpu_cubes import Heuristic, InputError, RunFileError, export, resume, search, trials
 from gpu_cubes.api.known_answers import Place, heuristics
 from gpu_cubes.chains.algorithms import make_algorithm
+from gpu_cubes.chains.backends import cpu
 from gpu_cubes.chains.backends.cuda.variants import variant_of
 from gpu_cubes.chains.backends.reference import ReferenceBackend
 from gpu_cubes.chains.batch import run_trials
-from gpu_cubes.chains.golden import golden_cases, heuristic_case
+from gpu_cubes.chains.golden import functions_case, golden_cases, heuristic_case
 from gpu_cubes.chains.job import Job
 from gpu_cubes.cuda.source import OPTIONS
-from gpu_cubes.heuristics import integer, random_point, restart_if, where
+from gpu_cubes.heuristics import integer, probe, random_point, restart_if, where
 from gpu_cubes.heuristics.program import SPELLINGS
+from gpu_cubes.heuristics.values import from_word, to_word
 from tests.cuda.test_compile import ARCHITECTURES, INEXACT
 from tests.cuda.toolchain import require_tools
 from tests.heuristics.test_examples import LATE_ACCEPTANCE
@@ -85,6 +90,23 @@ def test_changing_a_parameter_compiles_nothing():
     first, second = run(), run(radius=3, patience=9)
     assert first[0] != second[0]
     assert first[1:] == second[1:]
+
+
+@pytest.mark.parametrize(("compile_seconds", "shapes"), [(1e9, {BROAD}), (0.0, {BROAD, NARROW})])
+def test_a_second_kernel_is_compiled_only_once_it_would_pay(monkeypatch, compile_seconds, shapes):
+    used = set()
+
+    def spy(shape, *arguments):
+        used.add(shape)
+        return advance(shape, *arguments)
+
+    monkeypatch.setattr(cpu_fallback.chains.heuristics, "advance", spy)
+    monkeypatch.setattr(cpu, "COMPILE_SECONDS", compile_seconds)
+    monkeypatch.setattr(cpu, "_wanted_for", defaultdict(float))
+    job, numbers = heuristic_case().job, range(BROAD.lanes + 1)  # the last runs alone
+    found = run_trials(cpu.CpuBackend(1), job, numbers, ticks=30)
+    assert used == shapes
+    assert_array_equal(found, run_trials(ReferenceBackend(), job, numbers))
 
 
 @pytest.fixture
@@ -167,28 +189,47 @@ def test_workers_need_none_of_the_users_code():
 
 
 def test_doctors_heuristic_takes_every_operation():
-    program = heuristic_case().job.algorithm.program
-    assert {each.operation for routine in program for each in routine.instructions} == {*SPELLINGS}
-    assert len(np.unique(heuristic_case().rows[:, 1])) > 3
+    cases = heuristic_case(), functions_case()
+    routines = [routine for case in cases for routine in case.job.algorithm.program]
+    assert {each.operation for routine in routines for each in routine.instructions} == {*SPELLINGS}
+    assert all(len(np.unique(case.rows[:, 1])) > 3 for case in cases)
 
 
 @pytest.mark.parametrize("backend", ["reference", "cpu"])
 def test_doctors_heuristic_passes(backend):
-    assert next(heuristics(Place(backend))).passes()
+    first, *_, last = heuristics(Place(backend))
+    assert (first.passes(), last.name, last.passes()) == (True, "heuristic-functions", True)
 
 
 def test_doctors_heuristic_passes_on_a_card(card):
-    assert [case.passes() for case in heuristics(Place("cuda", 0))] == [True]
+    assert [case.passes() for case in heuristics(Place("cuda", 0))] == [True, True]
 
 
 def test_doctor_notices_a_wrong_operation(machine):
     machine.change("__fsqrt_rn(", "1.0000001f * __fsqrt_rn(")
-    assert [case.passes() for case in heuristics(Place("cuda", 0))] == [False]
+    assert [case.passes() for case in heuristics(Place("cuda", 0))] == [False, False]
 
 
+@pytest.mark.parametrize(
+    "name", ["sin", "cos", "exp", "normal", "pow", "lookup", "is_in", "any_of", "all_of"]
+)
+def test_doctor_notices_one_wrong_bit_of_a_function(monkeypatch, name):
+    right = vars(probe).get(name, pow)
+
+    def wrong(*arguments):
+        found = right(*arguments)
+        if name == "lookup":
+            return found[0] ^ 1, found[1]
+        return from_word(to_word(found) ^ 1, found.kind)
+
+    monkeypatch.setattr(probe, name, wrong, raising=False)
+    assert not functions_case().passes_on(ReferenceBackend())
+
+
+@pytest.mark.parametrize("case", [heuristic_case, functions_case])
 @pytest.mark.parametrize("architecture", [ARCHITECTURES[0], ARCHITECTURES[-1]])
-def test_every_operation_compiles_exactly(architecture):
+def test_every_operation_compiles_exactly(architecture, case):
     require_tools()
-    built = build(variant_of(heuristic_case().job).source, architecture, OPTIONS)
+    built = build(variant_of(case().job).source, architecture, OPTIONS)
     assert "warning" not in built.log
     assert INEXACT.findall(built.ptx) == []

@@ -84,7 +84,9 @@ def test_the_clock_is_refused_at_its_line(saved, draw):
     ("before", "draw", "line"),
     [
         ("from scipy import stats", "stats.norm.rvs()", 25),
-        ("random.seed(1)", "random.random()", 24),
+        ("random.seed()", "random.random()", 24),
+        ("np.random.seed(None)", "np.random.rand()", 24),
+        ("np.random.seed(1)", "random.random()", 25),
         ("own = np.random.default_rng()", "own.random()", 24),
         ("try: chance()\n        except Exception: pass", "0", 24),
         ("", "seeded(None)[0]", 16),
@@ -101,6 +103,9 @@ def test_a_draw_is_found_behind_other_code(saved, before, draw, line):
     [
         ("", "TABLE[0]"),
         ("", "table()[0]"),
+        ("random.seed(1)", "random.gauss(0, 1)"),
+        ("np.random.seed(1)", "np.random.rand(4)[0]"),
+        ("PYTHONS.seed(1)", "PYTHONS.gauss(0, 1)"),
         ("", "seeded(1)[0] + seeded(2)[0]"),
         ("", "np.random.RandomState(5).rand(4)[0]"),
         ("own = np.random.default_rng(5)", "[own.random() for _ in range(4)][0]"),
@@ -111,6 +116,11 @@ def test_a_draw_is_found_behind_other_code(saved, before, draw, line):
 def test_a_seeded_table_is_a_constant(saved, before, draw):
     found = make_algorithm(saved(COIN.format(before=before, draw=draw), "Coin"))
     assert found == make_algorithm(saved(COIN.format(before="", draw="0"), "Coin"))
+
+
+def test_a_seed_in_start_does_not_excuse_a_draw_in_a_step(saved):
+    text = COIN.format(before="", draw="chance()") + "    def start(self, chain): random.seed(1)"
+    assert "line 25" in refusal(saved(text, "Coin"))
 
 
 class Uniform(Heuristic):
