@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from importlib import import_module
@@ -14,6 +15,7 @@ from cpu_fallback.chains import lone
 from cpu_fallback.chains.lanes import HALTED, RECORDED, TAKEN, Work, make_job
 from cpu_fallback.simd import NARROW, REGISTER_BITS
 from cpu_fallback.vector import Vector
+from gpu_cubes.chains.algorithms import Recorded
 from gpu_cubes.chains.backend import Backend
 from gpu_cubes.chains.backends.lone import can_run_alone, gains_alone
 from gpu_cubes.chains.job import Job
@@ -23,6 +25,12 @@ from gpu_cubes.machine.hardware import cpu_description
 
 TASKS_PER_THREAD = 4
 """With many groups, small tasks let a fast core take over from a slow one."""
+
+COMPILE_SECONDS = 5.0
+"""About what a kernel takes to compile."""
+
+_wanted_for: defaultdict[tuple[str, Vector], float] = defaultdict(float)
+"""How long this process has done without each kernel of a user's heuristic. Infinite once it has it."""
 
 
 class Kernel(NamedTuple):
@@ -81,6 +89,7 @@ class CpuPool:
         self._lanes = lanes.live()
         self._compiled: set[Kernel] = set()
         self._executor = ThreadPoolExecutor(threads, "gpu-cubes")
+        self._began = self._ended = 0.0
         self._tasks: list[Future[None]] = []
         self._tallies = np.zeros(HALTED + 1, np.int64)
         self.capacity: int = capacity or threads * self._kernels[-1].chains
@@ -92,11 +101,23 @@ class CpuPool:
                 return kernel
         return self._kernels[-1]
 
+    def _choose(self, chains: int, ticks: int) -> Kernel:
+        """Every edit of a user's heuristic compiles anew, so its second kernel waits until it would pay."""
+        fastest = self._fastest(chains, ticks)
+        if isinstance(self._algorithm, Recorded):
+            key = self._algorithm.definition, fastest.shape
+            if self._compiled and fastest != self._kernel:
+                _wanted_for[key] += self._ended - self._began
+                if _wanted_for[key] < COMPILE_SECONDS:
+                    return self._kernel
+            _wanted_for[key] = math.inf
+        return fastest
+
     def launch(self, queue: np.ndarray, ticks: int) -> None:
         live = len(self._lanes)
         queue = np.array(queue if live <= self.capacity else queue[:0], np.int64)
         wanted = max(live, min(self.capacity, live + len(queue)), 1)
-        self._kernel = self._fastest(wanted, ticks)
+        self._kernel: Kernel = self._choose(wanted, ticks)
         width = self._kernel.shape.lanes
         groups = math.ceil(wanted / width)
         padded = Lanes.join([self._lanes, Lanes.idle(self._algorithm, groups * width - live)])
