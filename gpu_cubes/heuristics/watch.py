@@ -101,7 +101,7 @@ def _is_random_state(found: Any) -> bool:
 
 
 def _objection(found: Any, following: str) -> str | None:
-    """To a user's line naming it."""
+    """Why a user's line may not name it, if it may not."""
     if any(found is each for each, _ in _global_generators()) or type(found) is random.SystemRandom:
         return _DRAW
     if following == _NO_ARGUMENTS and _is_random_state(found):
@@ -158,7 +158,7 @@ class Watch:
             return self._on_line
         if frame.f_back and is_ours(frame.f_back.f_code.co_filename):
             return None
-        # A library may read the clock, as logging does. Only the generators that it is handed matter.
+        # A library may use the clock or a generator of its own for other ends, as logging and SymPy do.
         given = frame.f_locals
         if code is random.Random.seed.__code__:
             if given["a"] is None:
@@ -167,8 +167,9 @@ class Watch:
             # RandomState(seed) first seeds itself from the system, and then throws that away.
             if not any(_is_random_state(found) for found, _ in _named(frame.f_back or frame)):
                 self._refuse(_DRAW)
-        elif code.co_name != "__init__":
-            self._compare(frame, [*given.values()])
+        else:
+            handed = {*map(id, given.values())}
+            self._compare(frame, [each for each, _ in _global_generators() if id(each) in handed])
         return None
 
     def _on_import(self, frame: FrameType, event: str, _: Any) -> Any:

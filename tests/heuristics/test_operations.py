@@ -2,6 +2,7 @@
 
 import math
 from contextlib import closing
+from functools import cache
 
 import numpy as np
 import pytest
@@ -85,9 +86,14 @@ def test_expressions_mean_what_python_means(seed, inputs):
     assert all(map(PROBLEM.box.contains, *words[[X, Y]].view("i4").tolist()))
 
 
-def assert_matches_the_reference(backend, seed, inputs):
+@cache
+def recorded(seed):
     expressions = Expressions(seed)
-    heuristic = make_algorithm(expressions.heuristic())
+    return expressions, make_algorithm(expressions.heuristic())
+
+
+def assert_matches_the_reference(backend, seed, inputs):
+    expressions, heuristic = recorded(seed)
     found, expected = (words_after_a_step(each, heuristic, inputs) for each in (backend, ReferenceBackend()))
     assert_array_equal(with_one_nan(found, expressions.kinds), with_one_nan(expected, expressions.kinds))
 
