@@ -15,6 +15,7 @@ from gpu_cubes.exhaustive.divisors.ledger import SETTINGS, SolveLedger
 from gpu_cubes.exhaustive.divisors.smallest import plan_for
 from gpu_cubes.exhaustive.ledger import read_settings
 from gpu_cubes.exhaustive.search import Search, Status
+from gpu_cubes.machine.arguments import checked_callback, checked_flag
 from gpu_cubes.machine.control import Control, Progress
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.sitting import Effort, Sitting
@@ -89,7 +90,7 @@ def checked_region(
 
 
 def solve_placement(backend: str, *others: Any) -> Placement:
-    if backend == "reference":
+    if str(backend) == "reference":
         raise InputError("solve has no reference back end; choose auto, cpu or cuda")
     return Placement.from_options(backend, *others)
 
@@ -121,7 +122,9 @@ def solve(
     called at the end. `method="auto"` hands large d to the lattice where that is faster, and "divisors" never
     does; a run file keeps the method that it began with. The other arguments are those of `trials`.
     """
-    k, first, primitive = checked_k(k), bool(first), bool(primitive)
+    k, first, primitive = checked_k(k), checked_flag(first, "first"), checked_flag(primitive, "primitive")
+    on_solution = checked_callback(on_solution, "on_solution")
+    progress = checked_callback(progress, "progress")
     chosen = checked_method(method, d, first)
     placement = solve_placement(backend, threads, device, scheduler, workers)
     show = progress and (lambda whole: progress(plan.progress(ledger.frontier, whole)))

@@ -9,7 +9,7 @@ from typing import Any
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.problem import MAX_K, checked_k
-from gpu_cubes.text.numerals import interval, is_single, shown
+from gpu_cubes.text.numerals import integer, interval, is_single, shown
 
 MAX_ITEMS = 10_000
 _COULD_BE_A_LIST = re.compile(r"\W*\d{1,3}(,[1-9]\d\d)+\s*")
@@ -21,7 +21,7 @@ def _one(item: Any) -> Range:
     """A number, "LO:HI" or a pair."""
     if not is_single(item):
         return interval(item, "k", -MAX_K, MAX_K)
-    k = checked_k(item)
+    k = integer(item, "k", -MAX_K, MAX_K)
     if isinstance(item, str) and _COULD_BE_A_LIST.fullmatch(item):
         text = item.strip()
         logging.getLogger("gpu_cubes").warning(
@@ -65,4 +65,6 @@ def ranges_of_k(given: Any) -> list[Range]:
     ranges = list(itertools.islice((each for item in items for each in _in_item(item)), MAX_ITEMS + 1))
     if not 0 < len(ranges) <= MAX_ITEMS:
         raise InputError(f"k must have from 1 to {MAX_ITEMS:,} values or ranges")
+    if len(items) == len(ranges) == 1 and is_single(items[0]):
+        checked_k(ranges[0][0])  # in a list, one that cannot have a solution is just passed over
     return ranges

@@ -16,7 +16,7 @@ Method = Literal["auto", "divisors"]
 
 def checked_method(method: object, d: object, first: bool = False) -> Method:
     """What `d` and `first` mean rests on the divisor method's order."""
-    if method not in ("auto", "divisors"):
+    if not isinstance(method, str) or method not in ("auto", "divisors"):
         raise InputError(f"method must be auto or divisors, not {shown(method)}")
     return "auto" if method == "auto" and d is None and not first else "divisors"
 

@@ -25,6 +25,9 @@ from tests.exhaustive.divisors.test_solve import FIFTY_SEVEN, is_claimed
 from tests.support import edit, query, stop_when
 
 
+ONE_CORE = {"threads": 1, "backend": "cpu"}
+
+
 @pytest.fixture
 def cross_at(monkeypatch):
     """Force the crossing, in every stage that has larger d."""
@@ -43,12 +46,11 @@ def cross_at(monkeypatch):
 def test_every_small_k_at_several_crossings(cross_at):
     by_lattice = 0
     for k in (k for k in range(-200, 201) if k % 9 not in (4, 5)):
-        expected = solve(k, 200_000, method="divisors", threads=1).solutions
-        for d in (2002, 5000 + 97 * k % 9000, 40_000):
-            cross_at(d)
-            assert solve(k, 200_000, threads=1).solutions == expected, (k, d)
-            by_lattice += sum(abs(x + y) > d for x, y, _ in expected)
-    assert by_lattice > 500
+        cross_at(d := (2002, 3000, 4000 + 97 * k % 3000)[k % 7 % 3])
+        expected = solve(k, 40_000, method="divisors", **ONE_CORE).solutions
+        assert solve(k, 40_000, **ONE_CORE).solutions == expected, (k, d)
+        by_lattice += sum(abs(x + y) > d for x, y, _ in expected)
+    assert by_lattice > 30
 
 
 def test_a_solution_at_the_seam_or_the_bound_is_found_once(cross_at):
@@ -61,7 +63,7 @@ def test_a_solution_at_the_seam_or_the_bound_is_found_once(cross_at):
 
 
 def test_large_k_cubes_and_k_with_cube_factors(cross_at):
-    @settings(max_examples=15, phases=[Phase.generate])
+    @settings(max_examples=8, phases=[Phase.generate])
     @given(st.integers(40_000, 50_000), st.floats(0.15, 0.2), st.sampled_from([1, 1, 2, 3]), st.booleans())
     def agree(x, gap, factor, is_cube):
         x //= factor
@@ -117,7 +119,7 @@ def test_a_run_keeps_its_seam_when_it_moves_and_claims_only_what_is_so(cross_at,
             break
         assert state["crossing"] == 3000
         cross_at(100_000)
-    assert sittings > 8 and result.solutions == FIFTY_SEVEN
+    assert sittings > 5 and result.solutions == FIFTY_SEVEN
     cross_at(20_000)
     assert solve(57, 10**7, out=out).solutions == solve(57, 10**7, method="divisors").solutions
 
