@@ -29,7 +29,7 @@ _EXPORTS = {
     "exhaustive.lattice.result": ["SurveyResult"],
     "api.trials": ["trials"],
     "chains.trials": ["TrialsResult"],
-    "api.verify": ["FaultyLine", "FileVerification", "Verification", "verify", "verify_file"],
+    "api.verify": ["FaultyLine", "FileVerification", "LineNote", "Verification", "verify", "verify_file"],
     "cuda.card": ["CardInfo"],
     "exhaustive.divisors.equation": ["Region"],
     "chains.benchmark": ["Measurement"],
@@ -75,6 +75,7 @@ if TYPE_CHECKING:
     from gpu_cubes.api.verify import (
         FaultyLine as FaultyLine,
         FileVerification as FileVerification,
+        LineNote as LineNote,
         Verification as Verification,
         verify as verify,
         verify_file as verify_file,

@@ -7,17 +7,18 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, TypeVar
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.equations.lists import Entry, entries
-from gpu_cubes.inputs.equations.parsing import bullet_note, parse_equation
+from gpu_cubes.inputs.equations.parsing import hint, parse_equation
 from gpu_cubes.problem import MAX_K, Solution, Whole
 from gpu_cubes.text.decoding import text_lines
 from gpu_cubes.text.numerals import digits, integer, shown
 
 MAX_FAULTS_KEPT = 1000
 _VOTING_LINES = 100
+_Told = TypeVar("_Told")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,14 @@ class FaultyLine:
 
 
 @dataclass(frozen=True)
+class LineNote:
+    """Something that was skipped or assumed, such as a heading. It is no fault."""
+
+    line: int
+    text: str
+
+
+@dataclass(frozen=True)
 class FileVerification:
     """True exactly when the file holds an equation, and every line is readable and true."""
 
@@ -82,15 +91,18 @@ class FileVerification:
     empty: int
     """Rows of a table that hold no solution, such as censored trials."""
     k: int | None
-    """What the rows that state no k were checked against, if there were any."""
+    """What the rows that state no k were checked against, if that was one value."""
     faults: tuple[FaultyLine, ...]
     """The first MAX_FAULTS_KEPT."""
+    notes: tuple[LineNote, ...] = ()
+    """As many at most."""
 
     def __bool__(self) -> bool:
         return self.true > 0 and self.false == self.unreadable == 0
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"faults": list(map(asdict, self.faults)), "all_true": bool(self)}
+        lists = {"faults": list(map(asdict, self.faults)), "notes": list(map(asdict, self.notes))}
+        return asdict(self) | lists | {"all_true": bool(self)}
 
 
 def verify_file(
@@ -98,11 +110,13 @@ def verify_file(
     *,
     k: Whole | None = None,
     on_fault: Callable[[FaultyLine], None] | None = None,
+    on_note: Callable[[LineNote], None] | None = None,
 ) -> FileVerification:
     """Check every equation or row in a file, given as a path or open in binary mode, in constant memory.
 
     Rows with only x, y and z, as in an export of trials, must add up to `k`: by default, to what most of the
-    first of them do. `on_fault` is called with each false or unreadable line as it is found.
+    first of them do. `on_fault` is called with each false or unreadable line as it is found, and `on_note`
+    with each heading or remark.
     """
     common = None if k is None else integer(k, "k")
     stream: BinaryIO
@@ -114,48 +128,111 @@ def verify_file(
         else:
             raise InputError(f"file must be a path or a file open in binary mode, not {shown(file)}")
         try:
-            return _check(entries(text_lines(stream), bare_triples=common is not None), common, on_fault)
+            lines = entries(_lines(stream), bare_triples=common is not None)
+            return _Audit(common, on_fault, on_note).check(lines)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
 
-def _check(
-    lines: Iterator[Entry], common: int | None, on_fault: Callable[[FaultyLine], None] | None
-) -> FileVerification:
-    counts: Counter[str] = Counter()
-    faults: list[FaultyLine] = []
+def _lines(stream: BinaryIO) -> Iterator[str]:
+    if stream.seekable():
+        head = stream.read(4)
+        stream.seek(-len(head), os.SEEK_CUR)
+    else:
+        head = stream.peek(4) if hasattr(stream, "peek") else b""
+    if head.startswith(b"PAR1"):
+        from gpu_cubes.inputs.equations.parquet import parquet_lines
 
-    def report(fault: FaultyLine) -> None:
-        counts[fault.kind] += 1
-        if len(faults) < MAX_FAULTS_KEPT:
-            faults.append(fault)
-        if on_fault:
-            on_fault(fault)
+        return parquet_lines(stream)
+    return text_lines(stream)
 
-    used = None
-    while entry := next(lines, None):
+
+class _Audit:
+    """Judges the entries of a file, and keeps the score."""
+
+    def __init__(
+        self,
+        given: int | None,
+        on_fault: Callable[[FaultyLine], None] | None,
+        on_note: Callable[[LineNote], None] | None,
+    ) -> None:
+        self._given, self._on_fault, self._on_note = given, on_fault, on_note
+        self._counts: Counter[str] = Counter()
+        self._faults: list[FaultyLine] = []
+        self._notes: list[LineNote] = []
+
+    def check(self, lines: Iterator[Entry]) -> FileVerification:
+        true, common = 0, self._given
+        stated: set[int] = set()  # two values of each are enough to tell whether there is just one
+        assumed: set[int] = set()
+        while entry := next(lines, None):
+            if not entry.rows:
+                self._record(entry)
+            for k, x, y, z in entry.rows:
+                if k is not None:
+                    if len(stated) < 2 and not entry.note:
+                        stated.add(k)
+                else:
+                    if entry.k is not None:
+                        k = entry.k
+                    elif entry.is_loose and self._given is None:
+                        if len(stated) != 1 or entry.note:
+                            self._lacks_k(entry)
+                            break
+                        (k,) = stated
+                    else:
+                        if common is None:
+                            ahead = list(itertools.islice(lines, _VOTING_LINES))
+                            common, lines = _usual_total([entry, *ahead]), itertools.chain(ahead, lines)
+                        k = common
+                    if len(assumed) < 2 and not entry.note:
+                        assumed.add(k)
+                if x * x * x + y * y * y + z * z * z != k:
+                    causes = [Verification(k, x, y, z).verdict, hint(entry.text, (x, y, z)), entry.note]
+                    self._fault(entry.line, "false", ". ".join(filter(None, causes)))
+                elif not entry.note:
+                    true += 1
+                elif (x, y, z) == entry.rows[0][1:]:
+                    self._note(entry.line, entry.note)
+        false, unreadable, empty = (self._counts[kind] for kind in ("false", "unreadable", "empty"))
+        k = assumed.pop() if len(assumed) == 1 else None
+        return FileVerification(true, false, unreadable, empty, k, tuple(self._faults), tuple(self._notes))
+
+    def _record(self, entry: Entry) -> None:
         if entry.fault:
-            report(FaultyLine(entry.line, "unreadable", entry.fault))
-        elif not entry.rows:
-            counts["empty"] += 1
-        for k, x, y, z in entry.rows:
-            if k is None:
-                if common is None:
-                    ahead = list(itertools.islice(lines, _VOTING_LINES))
-                    common, lines = _usual_total([entry, *ahead]), itertools.chain(ahead, lines)
-                k = used = common
-            if x * x * x + y * y * y + z * z * z == k:
-                counts["true"] += 1
-            else:
-                reason = ". ".join(filter(None, [Verification(k, x, y, z).verdict, bullet_note(entry.text)]))
-                report(FaultyLine(entry.line, "false", reason))
-    true, false, unreadable, empty = (counts[kind] for kind in ("true", "false", "unreadable", "empty"))
-    return FileVerification(true, false, unreadable, empty, used, tuple(faults))
+            self._fault(entry.line, "unreadable", entry.fault)
+        elif entry.note:
+            self._note(entry.line, entry.note)
+        else:
+            self._counts["empty"] += 1
+
+    def _lacks_k(self, entry: Entry) -> None:
+        if entry.note:
+            self._note(entry.line, f"not checked: the remark {shown(entry.text.strip())} states no k")
+        else:
+            self._fault(
+                entry.line, "unreadable", f"{Solution(*entry.rows[0][1:])}, but no k is stated; give --k"
+            )
+
+    def _fault(self, line: int, kind: Literal["false", "unreadable"], reason: str) -> None:
+        self._counts[kind] += 1
+        _tell(FaultyLine(line, kind, reason), self._faults, self._on_fault)
+
+    def _note(self, line: int, text: str) -> None:
+        _tell(LineNote(line, text), self._notes, self._on_note)
+
+
+def _tell(item: _Told, kept: list[_Told], listener: Callable[[_Told], None] | None) -> None:
+    if len(kept) < MAX_FAULTS_KEPT:
+        kept.append(item)
+    if listener:
+        listener(item)
 
 
 def _usual_total(lines: list[Entry]) -> int:
     """The commonest sum of cubes, so that a wrong first row does not condemn the rest."""
-    totals = Counter(Solution(x, y, z).k for line in lines for k, x, y, z in line.rows if k is None)
+    rows = (row for line in lines if line.k is None and not line.is_loose for row in line.rows)
+    totals = Counter(Solution(x, y, z).k for k, x, y, z in rows if k is None)
     usual = min(totals, key=lambda total: (-totals[total], abs(total)))
     if totals[usual] == 1 and abs(usual) > MAX_K:
         raise InputError("it has no column k, and its rows do not show one; give it with --k")

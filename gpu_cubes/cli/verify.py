@@ -9,7 +9,7 @@ from gpu_cubes.cli.terminal import NOTHING_FOUND, SUCCESS, print_json
 from gpu_cubes.text.numerals import digits
 
 if TYPE_CHECKING:
-    from gpu_cubes.api.verify import FaultyLine, Verification
+    from gpu_cubes.api.verify import FaultyLine, LineNote, Verification
 
 
 @click.command("verify", short_help="Check solutions in exact integers.")
@@ -44,12 +44,13 @@ def _read(words: tuple[str, ...]) -> list["Verification"]:
 
 
 def _check_words(words: tuple[str, ...], as_json: bool) -> bool:
-    from gpu_cubes.inputs.equations.parsing import bullet_note
+    from gpu_cubes.inputs.equations.parsing import hint
 
     results = _read(words)
-    note = None if all(results) else bullet_note(" ".join(words))
+    first = next((result for result in results if not result), results[0])
+    note = None if first else hint(" ".join(words), (first.x, first.y, first.z))
     if as_json:
-        record = next((result for result in results if not result), results[0]).as_dict()
+        record = first.as_dict()
         if len(results) > 1:
             record["equations"] = [result.as_dict() for result in results]
         print_json(record | {"note": note} if note else record)
@@ -62,14 +63,19 @@ def _print_fault(fault: "FaultyLine") -> None:
     click.echo(f"line {fault.line}: {fault.reason}")
 
 
+def _print_note(note: "LineNote") -> None:
+    click.echo(f"line {note.line}: note: {note.text}")
+
+
 def _check_file(file: str, k: str | None, as_json: bool) -> bool:
     from gpu_cubes.api.verify import verify_file
 
     source = sys.stdin.buffer if file == "-" else file
-    result = verify_file(source, k=k, on_fault=None if as_json else _print_fault)
     if as_json:
+        result = verify_file(source, k=k)
         print_json(result.as_dict())
         return bool(result)
+    result = verify_file(source, k=k, on_fault=_print_fault, on_note=_print_note)
     counts = f"{result.true:,} true, {result.false:,} false, {result.unreadable:,} unreadable"
     if result.empty:
         counts += f", {result.empty:,} without a solution"

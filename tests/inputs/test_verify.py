@@ -127,7 +127,7 @@ def test_the_command_reports_each_equation(capsys):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_list_names_its_false_and_unreadable_lines(encoding, newline):
-    lines = ["# mine", "2 = 7³ – 5³ – 6³", "", "3 1 1 2", r"\[", "so far", f"{Solution(4, 4, -5)} # old"]
+    lines = ["# mine", "2 = 7³ – 5³ – 6³", "", "3 1 1 2", r"\[", "3 1 so far", f"{Solution(4, 4, -5)} # old"]
     result = check(newline.join(lines), encoding)
     assert not result and counts(result) == (2, 1, 1, 0)
     assert [(fault.line, fault.kind) for fault in result.faults] == [(4, "false"), (6, "unreadable")]

@@ -1,116 +1,194 @@
-"""The claims in a file: equations, bare rows of K X Y Z, and tables with columns x, y and z."""
+"""The claims in a file, line by line: equations, bare rows, tables and JSON, among comments and headings."""
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.equations import prose
+from gpu_cubes.inputs.equations.json_claims import JSON_START, Finding, json_findings
 from gpu_cubes.inputs.equations.markup import without_markup
-from gpu_cubes.inputs.equations.parsing import parse_equations
-from gpu_cubes.inputs.equations.rows import DELIMITERS, bare_numbers, cells_of
-from gpu_cubes.text.numerals import MAX_DIGITS, integer
+from gpu_cubes.inputs.equations.notation import without_prompt
+from gpu_cubes.inputs.equations.parsing import cannot_read, parse_rows, plain_row
+from gpu_cubes.inputs.equations.rows import bare_numbers
+from gpu_cubes.inputs.equations.sentences import Row
+from gpu_cubes.inputs.equations.tables import Table, UnclearColumnError
+from gpu_cubes.inputs.equations.wrapping import Lines, continued
+from gpu_cubes.text.numerals import MAX_DIGITS, shown
 
 MAX_LINE = 10 * MAX_DIGITS
-_SHORT_LINE = 4000  # int() takes quadratic time, and may refuse more digits than this
-
-_COMMENT = re.compile(
-    r"""[\s"\ufeff]*(?:#(?![A-Z/0]{3,}[!?]|N/A|#)|#+ |//|%|```|sep=.)"""
-)  # #N/A is a lost value
-
-Row = tuple[int | None, int, int, int]
-"""k, if it is stated, and x, y and z."""
 
 
 class Entry(NamedTuple):
-    """One line. With no rows and no fault, it is a table's row that holds no solution."""
+    """One line, or a part of it. With no rows, fault or note, it is a table's row that holds no solution."""
 
     line: int
     text: str
     rows: list[Row]
     fault: str | None = None
-
-
-class _Table:
-    def __init__(self, names: list[str], delimiter: str) -> None:
-        self.names, self.delimiter = names, delimiter
-        self.axes = [names.index(axis) for axis in "xyz"]
-        self.k = next((names.index(name) for name in "kn" if name in names), None)
-
-    @classmethod
-    def headed_by(cls, line: str) -> "_Table | None":
-        if not re.search(r"(?i)(?<![a-z])z(?![a-z])", line):
-            return None
-        text = without_markup(line).casefold().lstrip("#%/ ")
-        for delimiter in DELIMITERS:
-            names = cells_of(text, delimiter)
-            if line[0] == delimiter != text[:1] and delimiter != " ":  # the unnamed index was stripped
-                names.insert(0, "")
-            if all(names.count(axis) == 1 for axis in "xyz") and not re.search(r"[=+]|\b\d", text):
-                return cls(names, delimiter)
-        return None
-
-    def rows(self, line: str) -> list[Row]:
-        cells = line.split() if self.delimiter == " " else line.rstrip("\n").split(self.delimiter)
-        if len(cells) == len(self.names) and len(line) < _SHORT_LINE:
-            x, y, z = self.axes
-            try:  # nearly every row; pandas adds ".0" in a column that has gaps
-                return [
-                    (
-                        None if self.k is None else int(cells[self.k]),
-                        int(cells[x].removesuffix(".0")),
-                        int(cells[y].removesuffix(".0")),
-                        int(cells[z].removesuffix(".0")),
-                    )
-                ]
-            except ValueError:
-                if not (cells[x] or cells[y] or cells[z]):
-                    return self._no_solution(cells)
-        return self._unusual_rows(cells_of(line, self.delimiter))
-
-    def _unusual_rows(self, cells: list[str]) -> list[Row]:
-        width = len(self.names)
-        if len(cells) <= max(*self.axes, self.k or 0) or any(cells[width:]):
-            raise InputError(f"the header has {width} cells, but this row has {len(cells)}")
-        if all(cells[at].casefold() in ("", "na", "nan", "null") for at in self.axes):
-            return self._no_solution(cells)
-        x, y, z = (integer(without_markup(cells[at]), self.names[at]) for at in self.axes)
-        return [(None if self.k is None else integer(without_markup(cells[self.k]), "k"), x, y, z)]
-
-    def _no_solution(self, cells: list[str]) -> list[Row]:
-        solved = dict(zip(self.names, cells, strict=False)).get("solved", "")
-        if solved.casefold() in ("1", "1.0", "true", "yes"):
-            raise InputError("it is marked as solved, but x, y and z are empty")
-        return []
+    k: int | None = None
+    """What a heading says that rows without a k add up to."""
+    is_loose: bool = False
+    """Outside a table, rows without a k need not share one."""
+    note: str | None = None
+    """What was skipped or assumed. Rows beside a note are checked, but do not count as true."""
 
 
 def entries(lines: Iterable[str], *, bare_triples: bool) -> Iterator[Entry]:
-    """Each line but the headers, comments and blanks. With `bare_triples`, X Y Z alone is a row too."""
-    table = None
-    for number, line in enumerate(lines, 1):
+    """All that the lines hold. `bare_triples` says that k is given, so X Y Z alone is a row too."""
+    return _Reader(bare_triples).read(enumerate(lines, 1))
+
+
+class _Reader:
+    """Remembers what gives later lines their meaning: a table's header, and the k of a heading."""
+
+    def __init__(self, is_k_given: bool) -> None:
+        self._is_k_given = is_k_given
+        self._table: Table | None = None
+        self._k: int | None = None
+        self._heading = ""
+
+    @property
+    def _knows_k(self) -> bool:
+        return self._is_k_given or self._k is not None
+
+    def read(self, lines: Lines, *, may_join: bool = True) -> Iterator[Entry]:
+        for number, line in lines:
+            if self._table is None:
+                if row := plain_row(line.strip()):
+                    yield Entry(number, line, [row])
+                    continue
+            elif (rows := self._table.plain_rows(line)) is not None:
+                yield Entry(number, line, rows, None, self._k)
+                continue
+            try:
+                yield from self._statement(number, line, lines if may_join else iter(()))
+            except UnclearColumnError as error:
+                raise InputError(f"line {number}: {error}") from None
+
+    def _statement(self, number: int, line: str, rest: Lines) -> Iterator[Entry]:
+        """The line with those that continue it, or else each of them alone."""
+        if prose.COMMENT.match(line) or not line.strip():
+            yield from self._line(number, line)
+            return
+        is_json = bool(JSON_START.match(line))
+        following, text = continued(line, rest, is_json=is_json)
+        if is_json and (findings := json_findings(text)):
+            yield from self._json(number, findings)
+        elif following and not is_json and (rows := self._rows(without_markup(without_prompt(text)))):
+            yield Entry(number, text, rows, k=self._k, is_loose=True)
+        else:
+            yield from self._line(number, line)
+            if following:
+                yield from self.read(iter(following), may_join=False)
+
+    def _json(self, number: int, findings: Iterator[Finding]) -> Iterator[Entry]:
+        is_empty = True
+        for finding in findings:
+            is_empty = False
+            if isinstance(finding, str):
+                yield Entry(number, "", [], finding)
+            else:
+                yield Entry(number, "", [finding] if finding else [], None, self._k, True)
+        if is_empty:
+            yield Entry(number, "", [], note="skipped JSON that holds no solution")
+
+    def _line(self, number: int, line: str) -> list[Entry]:
         if len(line) > MAX_LINE:
-            yield Entry(number, "", [], f"it is longer than {MAX_LINE:,} characters")
-            continue
-        if not line.lstrip("(-")[:1].isdigit():
-            is_comment = _COMMENT.match(line)
-            # A comment may name the columns, but it may also just speak of x, y and z.
-            if (header := _Table.headed_by(line)) and not (is_comment and max(map(len, header.names)) > 1):
-                table = header
-                continue
-            if is_comment or not (re.search(r"\d", line) or re.search(r"\w", without_markup(line))):
-                continue
+            return [Entry(number, "", [], f"it is longer than {MAX_LINE:,} characters")]
+        comment = prose.COMMENT.match(line)
+        if not line.lstrip("(-")[:1].isdigit() and self._is_header(line, comment):
+            return []
+        if comment:
+            return self._comment(number, line[comment.end() :])
+        if not (re.search(r"\d", line) or re.search(r"\w", without_markup(line))):
+            return []
+        if self._table is None:
+            return self._sentence(number, line)
         try:
-            yield Entry(number, line, _rows(line, table, bare_triples))
+            return self._table_row(number, line, self._table)
         except InputError as error:
-            yield Entry(number, line, [], str(error))
+            return self._sentence(number, line, fault_as_row=str(error))
 
+    def _is_header(self, line: str, comment: re.Match[str] | None) -> bool:
+        is_commented = comment and not line[comment.end() :].startswith((",", ";", "\t"))  # a column named #
+        table = Table.headed_by(line[comment.end() :] if comment and is_commented else line, self._heading)
+        # A comment may name the columns, but it may also just speak of x, y and z.
+        if table is None or (is_commented and any(len(table.names[at]) > 1 for at in table.spare)):
+            return False
+        self._table = table
+        return True
 
-def _rows(line: str, table: _Table | None, bare_triples: bool) -> list[Row]:
-    if table and "=" not in line:
-        return table.rows(line)
-    if table:  # an equation below a table, unless the sign is only in a cell
-        with suppress(InputError):
-            return table.rows(line)
-    if bare_triples and (numbers := bare_numbers(without_markup(line), 3)):
-        return [(None, numbers[0], numbers[1], numbers[2])]
-    return [(k, *bases) for k, bases in parse_equations(line.partition(" #")[0])]
+    def _table_row(self, number: int, line: str, table: Table) -> list[Entry]:
+        cells = table.cells(line)
+        rows, notes = table.rows(cells, knows_k=self._knows_k)
+        found = [Entry(number, line, [], note=note) for note in notes]
+        found.append(Entry(number, line, rows, k=self._k))
+        k = table.k_of(cells)
+        for at in table.spare:
+            found += self._remark(number, cells[at], self._k if k is None else k)
+        return found
+
+    def _sentence(self, number: int, line: str, fault_as_row: str | None = None) -> list[Entry]:
+        text, _, comment = without_prompt(line).partition(" #")
+        plain = without_markup(text)
+        # Under a header, bare numbers are a broken row of that table.
+        rows = [] if fault_as_row and not re.search(r"[=(\[{<]", plain) else self._rows(plain)
+        if rows:
+            entry = Entry(number, line, rows, None, self._k, True)
+        elif family := prose.family_row(plain):
+            entry = Entry(number, line, [family], note="a trivial family, which is checked but not counted")
+        elif prose.is_by_product(line, plain):
+            entry = Entry(number, line, [], note=f"skipped {shown(line.strip())}")
+        elif prose.is_heading(plain) or prose.is_code(line, plain):
+            self._heading = line
+            if self._table:
+                self._table.add_names(line)
+            entry = Entry(number, line, [], note=self._take_k(plain) or f"skipped {shown(line.strip())}")
+        else:
+            entry = Entry(number, line, [], fault_as_row or cannot_read(line))
+        return (
+            [entry, *self._remark(number, comment, rows[0][0] if rows else self._k)] if comment else [entry]
+        )
+
+    def _rows(self, plain: str) -> list[Row]:
+        try:
+            if self._knows_k and (numbers := bare_numbers(plain, 3)):
+                return [(None, numbers[0], numbers[1], numbers[2])]
+            rows = parse_rows(plain)
+        except InputError:  # a number past the limit
+            return []
+        is_bare = rows and rows[0][0] is None and not re.search(r"[=:(\[{<^]|->", plain)
+        return [] if is_bare and not self._knows_k else rows  # more likely K X Y Z with a number lost
+
+    def _take_k(self, plain: str) -> str | None:
+        """Follow what a heading says of k, and return a note if it names one."""
+        words = plain.strip(',;|" \t')
+        k, is_certain = prose.heading_k(words)
+        if k is None or (self._is_k_given and not is_certain):
+            if prose.ends_in_number(words):  # it may name another k in a way that we do not know
+                self._k = None
+            return None
+        self._k = k
+        return f"{shown(words)} gives k = {k} to the rows below that state none"
+
+    def _comment(self, number: int, text: str) -> list[Entry]:
+        if not re.search(r"\d", text):
+            return []
+        rows = self._table.plain_rows(text) if self._table else None
+        found = self._remark(number, text, self._k, rows)
+        if not (found and found[0].rows) and (note := self._take_k(without_markup(text))):
+            found.append(Entry(number, text, [], note=note))
+        return found
+
+    def _remark(self, number: int, text: str, k: int | None, rows: list[Row] | None = None) -> list[Entry]:
+        """A comment or a spare cell. Nobody may think that a claim in it has passed, so it is checked too."""
+        if not re.search(r"\d\D+\d", text):
+            return []
+        plain = without_markup(re.sub(r"(?:\*[/)]|-->)\s*$", "", text))
+        if rows := rows or self._rows(plain):
+            note = f"{shown(text.strip())} is a remark, which is checked but not counted"
+            return [Entry(number, text, rows, k=k, is_loose=True, note=note)]
+        if prose.may_hold_claim(plain):
+            return [Entry(number, text, [], note=f"not checked: the remark {shown(text.strip())}")]
+        return []

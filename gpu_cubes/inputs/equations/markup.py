@@ -7,34 +7,39 @@ from gpu_cubes.text.numerals import plain_minus
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_SUPERSCRIPTS, "0123456789-")
+_RAISED = re.compile(f"[{_SUPERSCRIPTS}]+")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_PLAIN_CHARACTERS = _FULL_WIDTH | _INVISIBLE
 
+# Each pattern follows the signs that it needs, as looking for those is far quicker.
 _REWRITES = [
-    (re.compile(pattern, re.IGNORECASE), replacement)
-    for pattern, replacement in (
-        (r"<sup>([^<]*)</sup>", r"^(\1)"),
-        (r"<br\s*/?>|\\\\|\\q?quad\b", " ; "),
-        (r"</?(?:b|i|em|strong|p|li|ul|ol|span|div|code|pre|tt|math)(?:\s[^<>]*)?>", ""),
-        (r"\\(?:begin|end)\{[a-z*]+\}|\\(?:left|right|displaystyle|item|nonumber|[][()!])|[$`]", ""),
-        (r"\\[,;: ]|&|~(?!=)", " "),
-        (r"\{,\}", ","),
-        (r"\\(?:math(?:bf|rm|it)|text(?:bf|it)?|boxed)\{([^{}]*)\}", r"\1"),
-        (r"\\boxed\b", ""),
+    (re.compile(signs), re.compile(pattern, re.IGNORECASE), replacement)
+    for signs, pattern, replacement in (
+        ("<", r"<sup>([^<]*)</sup>", r"^(\1)"),
+        (r"[<\\]", r"<br\s*/?>|\\\\|\\q?quad\b", " ; "),
+        ("<", r"</?(?:b|i|em|strong|p|li|ul|ol|span|div|code|pre|tt|math)(?:\s[^<>]*)?>", ""),
+        (r"\\", r"\\(?:begin|end)\{[a-z*]+\}|\\(?:left|right|displaystyle|item|nonumber|[][()!])", ""),
+        ("[$`]", "[$`]", ""),
+        (r"[\\&~]", r"\\[,;: ]|&|~(?!=)", " "),
+        ("{", r"\{,\}", ","),
+        (r"\\", r"\\(?:math(?:bf|rm|it)|text(?:bf|it)?|boxed)\{([^{}]*)\}", r"\1"),
+        (r"\\", r"\\boxed\b", ""),
         # Two stars are a power only between a base and its exponent. One between numbers is a product.
-        (r"(?<=[\d)])(?:(\s*)\*\*\1(?=[\d({])|\s*\*\*\s*(?=[({]?3(?!,?\d|[*^])))", "^"),
-        (r"(?<=[\d)])(\s*)\*\1(?=[-\d(])", "×"),
-        (r"\*|(?<!\d)_|_(?!\d)", ""),
-        (r"\^\s*(?:\{\s*3\s*\}|\(\s*3\s*\)|3)", "^3"),
-        (r"==", "="),
-        (r"^[\s>]*(?:\d{1,4}[.)]\s)?", ""),  # a quotation, or an item's number
+        (r"\*", r"(?<=[\d)])(?:(\s*)\*\*\1(?=[\d({])|\s*\*\*\s*(?=[({]?3(?!,?\d|[*^])))", "^"),
+        (r"\*", r"(?<=[\d)])(\s*)\*\1(?=[-\d(])", "×"),
+        ("[*_]", r"\*|(?<!\d)_|_(?!\d)", ""),
+        (r"\^", r"\^\s*(?:\{\s*3\s*\}|\(\s*3\s*\)|3)", "^3"),
+        ("=", "==", "="),
+        ("", r"^[\s>]*(?:\d{1,4}[.)]\s)?", ""),  # a quotation, or an item's number
     )
 ]
 
 
 def without_markup(line: str) -> str:
-    text = plain_minus(html.unescape(line)).translate(_FULL_WIDTH | _INVISIBLE)
-    text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda raised: f"^({raised[0].translate(_LOWERED)})", text)
-    for pattern, replacement in _REWRITES:
-        text = pattern.sub(replacement, text)
+    text = plain_minus(html.unescape(line)).translate(_PLAIN_CHARACTERS)
+    text = _RAISED.sub(lambda raised: f"^({raised[0].translate(_LOWERED)})", text)
+    for signs, pattern, replacement in _REWRITES:
+        if signs.search(text):
+            text = pattern.sub(replacement, text)
     return text.strip()

@@ -8,6 +8,17 @@ from gpu_cubes.errors import InputError
 from gpu_cubes.text.numerals import integer
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
+SHORT = 4000  # int() takes quadratic time, and may refuse more digits than this
+
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+[eE]\+\d+$)")
+
+
+def whole(cell: str, name: str = "a number") -> int:
+    """The whole number in a cell, which a spreadsheet may have written as 8,86613E+15 or as '7."""
+    if cell.isascii() and cell.removeprefix("-").isdigit() and len(cell) < SHORT:
+        return int(cell)
+    text = re.sub(r"""^(?:="(.*)"|'(.*?)'?|\((-.*)\))$""", r"\1\2\3", cell)
+    return integer(_DECIMAL_COMMA.sub(".", text), name)
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -20,7 +31,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 def bare_numbers(line: str, count: int) -> tuple[int, ...] | None:
     """The line's whole numbers, if it is a row of just so many, however it is read."""
-    if "^" in line:
+    if "^" in line or "=" in line.replace('="', ""):
         return None
     text = re.sub(r"^- +", "-", line.strip("'’‘“”()[]{} ").rstrip(".,;)]} "))
     if text.count('"') == 2:
@@ -32,5 +43,5 @@ def bare_numbers(line: str, count: int) -> tuple[int, ...] | None:
     for cells in readings:
         if len(filled := [cell for cell in cells if cell]) == count:
             with suppress(InputError):
-                found.add(tuple(integer(cell, "a number") for cell in filled))
+                found.add(tuple(map(whole, filled)))
     return found.pop() if len(found) == 1 else None

@@ -4,13 +4,17 @@ The line is cut into tokens, and the rules look at its shape, which has a letter
 ignored, but never arithmetic: a line with a cube or an operator left over is not read at all.
 """
 
+import itertools
 import re
 from typing import NamedTuple
 
+from gpu_cubes.inputs.equations.notation import respelt
+from gpu_cubes.inputs.equations.rows import whole
 from gpu_cubes.problem import Solution
-from gpu_cubes.text.numerals import integer
 
 Claim = tuple[int, Solution]
+Row = tuple[int | None, int, int, int]
+"""k, if it is stated, and x, y and z."""
 
 _NUMBER = r"(?:[0-9]{1,3}(?:[,._'’ ][0-9]{3})++|[0-9]++)"
 _SIGNED = rf"(?:[+-] ?)?{_NUMBER}"
@@ -18,17 +22,21 @@ _PLAIN = r"[+-]?[0-9]++"
 _ENDS = r"(?!\w|[.,][0-9]| ?\^)"
 _CUBE = rf"(?:(?:\( ?{_SIGNED} ?\)|{_NUMBER}) ?\^3(?![0-9]|\.[0-9])|\({_SIGNED}\^3\))"
 _SIGNS = r"(?:[+-] ?){0,4}"
+_ASSIGNED = "|".join(
+    "[,; ]+(?:and )?".join(rf"{name} ?[=:] ?{_SIGNED}" for name in order)
+    for order in itertools.permutations(("[xa]", "[yb]", "[zc]"))
+)
 
 _KINDS = {
     # A sum of three cubes
     "C": rf"{_SIGNS}{_CUBE}(?: ?(?=[+-]){_SIGNS}{_CUBE}){{2}}",
     # A triple, as (7, -5, -6), as x = 7, y = -5, z = -6, or bare
     "T": rf"[(\[] ?(?:{_PLAIN}(?: ?[,; ] ?{_PLAIN}){{2}}|{_SIGNED}(?:[,;] {_SIGNED}){{2}}) ?[)\]]"
-    rf"|[xa] ?[=:] ?{_SIGNED}[,; ]+[yb] ?[=:] ?{_SIGNED}[,; ]+(?:and )?[zc] ?[=:] ?{_SIGNED}{_ENDS}"
+    rf"|(?=[xyzabc] ?[=:])(?:{_ASSIGNED}){_ENDS}"
     rf"|(?<![=0-9])(?<!= )(?!{_SIGNED}(?!,? ?[-+0-9]))"
     rf"{_PLAIN}(?:(?:, ?| ){_PLAIN}){{2}}{_ENDS}(?!,? [-+]?\d)",
     # A name for k, or for the three bases
-    "K": r"[kn]\b:?|[xa]\^3 ?\+ ?[yb]\^3 ?\+ ?[zc]\^3|\(x, ?y, ?z\)",
+    "K": r"(?:[kn]|target)\b:?|[xa]\^3 ?\+ ?[yb]\^3 ?\+ ?[zc]\^3|[(\[]x, ?y, ?z[)\]]",
     # A whole number
     "N": rf"{_SIGNED}{_ENDS}",
     # Any other number: a time, a date, a bound
@@ -43,6 +51,7 @@ _KINDS = {
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.IGNORECASE)
 _CHAIN = re.compile(r"K?N(?:E[CTNK])+|KN|[CTK](?:E[CTNK])+|[CT]")
+_STRAY_ROW = re.compile(r"\d[ ,;|]++[+-]?\d++(?:\.0)?[ ,;|]++[+-]?\d")
 
 
 class _Token(NamedTuple):
@@ -52,16 +61,24 @@ class _Token(NamedTuple):
 
 def claims_in(line: str) -> list[Claim]:
     """Every claim in a line without markup; none unless all of its arithmetic can be read."""
+    return [(k, Solution(x, y, z)) for k, x, y, z in rows_in(line) if k is not None]
+
+
+def rows_in(line: str) -> list[Row]:
+    """The same, or else the triples of a line that has no other number, and so no k."""
     text = " ".join(line.replace('"', "").replace("{", "(").replace("}", ")").split())
     text = re.sub(r"^- (?=[^\W\d]|[(\[][^)\]]*,\s)", "", text)  # a bullet, as no number follows it
-    tokens = [_Token(str(match.lastgroup), match[0]) for match in _TOKEN.finditer(text)]
+    tokens = [_Token(str(match.lastgroup), match[0]) for match in _TOKEN.finditer(respelt(text))]
     shape = "".join(token.kind for token in tokens)
     chains = list(_CHAIN.finditer(shape))
-    if _leaves_arithmetic(tokens, _CHAIN.sub("@", shape)):
+    rest = _CHAIN.sub("@", shape)
+    if _leaves_arithmetic(tokens, rest) or _leaves_a_row(tokens, chains, rest):
         return []
+    if not any(token.kind not in "CTK" and re.search(r"\d", token.text) for token in tokens):
+        return [(None, *_bases(token)) for token in tokens if token.kind in "CT"]
     parts = [tokens[chain.start() : chain.end()] for chain in chains]
     if re.match(r"NP[CT]", shape) and tokens[1].text == ":" and not any("N" in chain[0] for chain in chains):
-        parts.insert(0, tokens[:1])  # "2: (7, -5, -6)"
+        parts.insert(0, tokens[:1])  # "2: 7³ - 5³ - 6³"
     return _paired(parts)
 
 
@@ -71,7 +88,18 @@ def _leaves_arithmetic(tokens: list[_Token], rest: str) -> bool:
     return bool(touches_chain or re.search(r"(?<![WV])E", rest)) or _Token("O", "^") in tokens
 
 
-def _paired(chains: list[list[_Token]]) -> list[Claim]:
+def _leaves_a_row(tokens: list[_Token], chains: list[re.Match[str]], rest: str) -> bool:
+    """Whether the numbers outside the chains could be one more claim, as in "...; 3 1 1 2"."""
+    if "N" not in rest and "D" not in rest:
+        return False
+    inside = {at for chain in chains for at in range(*chain.span())}
+    words = [" @ " if at in inside else token.text for at, token in enumerate(tokens)]
+    stray = re.sub(r"(?<=\d),(?=\d{3}\b)", "", " ".join(words))
+    has_k_after = re.search(r"@ [)\] ]*[,;] [+-]?\d+ (?:[:→]|[-=]>) [(\[ ]*@", stray)
+    return bool(_STRAY_ROW.search(stray) or has_k_after or re.search(r"\b[xyz] [=:] [+-]?\d", stray))
+
+
+def _paired(chains: list[list[_Token]]) -> list[Row]:
     """Give each chain's bases its total, or else that of the chain that it is listed with."""
     totals = [{_number(token.text) for token in chain if token.kind == "N"} for chain in chains]
     if max(map(len, totals), default=0) != 1:
@@ -83,7 +111,7 @@ def _paired(chains: list[list[_Token]]) -> list[Claim]:
     for at in order:
         current = totals[at] = totals[at] or current
     return [
-        (k, _bases(token))
+        (k, *_bases(token))
         for (k,), chain in zip(totals, chains, strict=True)
         for token in chain
         if token.kind in "CT"
@@ -91,12 +119,16 @@ def _paired(chains: list[list[_Token]]) -> list[Claim]:
 
 
 def _number(text: str) -> int:
-    return (-1) ** text.count("-") * integer(re.sub(r"[^0-9]", "", text), "a number")
+    return (-1) ** text.count("-") * whole(re.sub(r"[^0-9]", "", text))
 
 
 def _bases(token: _Token) -> Solution:
     if token.kind == "C":
         return Solution(*map(_number, token.text.split("^3")[:3]))
+    if named := re.findall(rf"([xyzabc]) ?[=:] ?({_SIGNED})", token.text.lower()):
+        return Solution(
+            *(_number(text) for _, text in sorted(named, key=lambda pair: "xaybzc".index(pair[0])))
+        )
     plain = re.findall(_PLAIN, token.text)
     is_grouped = len(plain) > 3 or re.search(r"[+-] ", token.text)
     return Solution(*map(_number, re.findall(_SIGNED, token.text) if is_grouped else plain))
