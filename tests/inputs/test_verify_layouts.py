@@ -33,7 +33,8 @@ STATING_K = {
     "labels": "case,x,y,z\nk=K,X,Y,Z\nk=J,U,V,W\n",
     "pandas' print": "   k  x  y  z\n0  K  X  Y  Z\n1  J  U  V  W\n",
     "R": '"k" "x" "y" "z"\n"1" K X Y Z\n"2" J U V W\n',
-    "Markdown": "# Results\n\n| # | $k$ | x | y | z |\n|--|--|--|--|--|\n| 1 | K | X | Y | Z |\n| 2 | J | U | V | W |\n",
+    "Markdown": "# Results\n\n| # | $k$ | x | y | z |\n|--|--|--|--|--|\n"
+    "| 1 | K | X | Y | Z |\n| 2 | J | U | V | W |\n",
     "triples in a column": 'k,solution\nK,"(X, Y, Z)"\nJ,"(U, V, W)"\n',
     "equations in a column": "k,x,y,z,as\nK,X,Y,Z,(X)^3+(Y)^3+(Z)^3=K\nJ,U,V,W,(U)^3+(V)^3+(W)^3\n",
     "equation padded with cells": "k,x,y,z\nK,X,Y,Z\nJ = (U)^3 + (V)^3 + (W)^3,,,\n",
@@ -44,6 +45,14 @@ STATING_K = {
     "titles with k": "Solutions of x³ + y³ + z³ = K\nx,y,z\nX,Y,Z\n[k=J]\nx,y,z\nU,V,W\n",
     "TOML": '[solutions]\nK = [X, Y, Z]\n"J" = [\n  [U, V, W],\n]\n',
     "YAML": "solutions:\n  K: [X, Y, Z]\n  J:\n    - [U, V, W]\n",
+    "k said twice": "k=K: (X)^3 + (Y)^3 + (Z)^3 = K\nJ = (U, V, W) = J\n",
+    "TOML records": "[[found]]\nk = K\nx = X\ny = Y\nz = Z\n\n[[found]]\nx = U\ny = V\nz = W\nk = J\n",
+    "YAML records": "- k: K\n  x: X\n  y: Y\n  z: Z\n- k: J\n  x: U\n  y: V\n  z: 'W'\n",
+    "LaTeX": "\\begin{tabular}{rrrr}\n$x$ & $y$ & $z$ & $k$ \\\\ \\hline\n"
+    "X & Y & Z & K \\\\\nU & V & W & J\n",
+    "k above the table": "Target,K,\nx,y,z\nint64,int64,int64\nX,Y,Z\n=== k = J ===\nU,V,W\n",
+    "k in a title": "Solutions for K found so far\nSolution 1: (X, Y, Z)\nJ:\nU V W\n",
+    "k after its triple": "[[X, Y, Z], K]\n{U, V, W} -> J\n",
     "dict": "{K: (X, Y, Z), J: [(U, V, W)]}\n",
     "Python's records": "[{'k': K, 'x': X, 'y': Y, 'z': Z}, {'k': J, 'x': U, 'y': V, 'z': W}]\n",
     "JSON records": '[\n {\n  "z": Z,\n  "x": "X",\n  "y": Y,\n  "target": K\n },\n [J, U, V, W]\n]\n',
@@ -54,8 +63,10 @@ STATING_K = {
     "PARI sums": "? (X)^3 + (Y)^3 + (Z)^3\n%1 = K\n(09:15) gp > (U)^3+(V)^3+(W)^3 == J\n%2 = 1\n",
     "Mathematica": "In[1]:= FindInstance[x^3 + y^3 + z^3 == K, {x, y, z}, Integers, 1]\n\n"
     "Out[1]= {{x -> X, y -> Y,\n   z -> Z}}\nOut[2]= {J -> {U, V, W}}\n",
+    "Maple's sums": "> (X)^3 + (Y)^3 + (Z)^3;\n\n      K\n\n> (U)^3 + (V)^3 + (W)^3;\n\n      J\n",
     "Sage": "sage: (X)^3 + (Y)^3 + (Z)^3\nK\nsage: (U)^3 + (V)^3 + (W)^3 == J\nTrue\n",
-    "SymPy": "Eq((X)**3 + (Y)**3 + (Z)**3, K)\n[{k: J, x: U, y: V, z: W}]\n",
+    "SymPy": ">>> diophantine(x**3 + y**3 + z**3 - k)\n"
+    "Eq((X)**3 + (Y)**3 + (Z)**3, K)\n[{k: J, x: U, y: V, z: W}]\n",
     "Maple": "> isolve(x^3 + y^3 + z^3 = K);\n   {x = X, y = Y, z = Z}\n{k = J, z = W, x = U, y = V}\n",
     "Magma": "[\n    <K, X, Y, Z>,\n    <J, <U, V, W>>\n]\n",
 }
@@ -73,7 +84,11 @@ NEEDING_K = {
     "Maple": "sols := {x = X, y = Y, z = Z}   (1)\nv := <Y, X, Z>;\n",
     "Magma": "{@ <X, Y, Z> @}\n[* [ Y, X, Z ] *]\n",
     "Magma's sequence": "[ <X, Y, Z>,\n<Y, X, Z> ]\n",
+    "other names": "In[1]:= PowersRepresentations[29, 3, 3]\n{a -> X, b -> Y, c -> Z}\n"
+    "{x1 = Y, x2 = X, x3 = Z}\n",
+    "banners": "Magma V2.28-3  Thu Dec 24 2026 14:00:00\n⎡X  Y  Z⎤\n⎢       ⎥\n⎣Y  X  Z⎦\n",
     "sums": "(X)^3 + (Y)^3 + (Z)^3\nY X Z\n",
+    "export with gaps": "trial,solved,x,y,z\n0.0,1.0,X.0,Y.0,Z.0\n1.0,0.0,,,\n2.0,1.0,Y,X,Z\n",
     "export": "trial,solved,x,y,z\n0,1,X,Y,Z\n1,0,,,\n2,1,Y,X,Z\n",
 }
 LAYOUTS = {
@@ -88,7 +103,7 @@ LAYOUTS = {
         if not form.endswith("{k}: {x} {y} {z}")  # "5 100 200" may be one number
     },
 }
-PLACE = r"(?<![A-Za-z])([KXYZJUVW])(?![A-Za-z])"
+PLACE = r"(?<![A-Za-z])([KXYZJUVW])(?![A-Za-z0-9])"
 BASES = st.tuples(*[st.integers(-30, 30) | st.integers(-(10**18), 10**18)] * 3)
 
 
@@ -176,10 +191,12 @@ def test_a_wrong_digit_is_not_blamed_on_a_spreadsheet():
 
 def test_a_column_that_could_be_k_is_asked_about():
     text = "goal,x,y,z\n114,7,-5,-6\n"
-    with pytest.raises(InputError, match="line 2: column 'goal' could be k.*--k"):
+    with pytest.raises(InputError, match=r"line 2: column 'goal' could be k.*--k"):
         check(text)
     with pytest.raises(InputError, match="unnamed column 1 could be k"):
         check(text.replace("goal", ""))
+    with pytest.raises(InputError, match="column 'id' could be k"):
+        check(text.replace("goal", "id"))
     with pytest.raises(InputError, match="line 3: column 'goal'"):
         check("goal,x,y,z\n,1,1,0\n114,7,-5,-6\n")
     with pytest.raises(InputError, match="'z2' seems part of a second solution"):
@@ -196,6 +213,7 @@ def test_a_column_that_could_be_k_is_asked_about():
         "Found 1^3 + 1^3 + 2^2 = 3",
         "Found 1³ + 1³ + two³",
         "x = 1",
+        "2: 7^3 - 5^3 - 6^3; 29: 7^3 - 5^3 - 6^3",
         "3,1,one,two",
         "three,1,-1,two",
         "#N/A,#N/A,#N/A,#N/A",

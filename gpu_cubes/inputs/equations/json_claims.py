@@ -70,7 +70,7 @@ def _record(pairs: tuple[tuple[str, Any], ...], k: int | None, depth: int) -> It
     if len(fields) < len(pairs) or len(set(stated)) > 1:
         yield "an object repeats a key, or gives two values for k"
     elif "solutions" in fields and "backend" in fields:  # ours, whose other numbers are settings
-        if k is not None and _is_number(root := fields.get("trivial_family")) and whole(root) ** 3 != k:
+        if k is not None and _is_number(root := fields.get("trivial_family", "")) and whole(root) ** 3 != k:
             yield k, 0, 0, whole(root)
         yield from _walk(fields["solutions"], k, depth)
     else:

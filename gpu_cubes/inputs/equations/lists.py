@@ -10,13 +10,15 @@ from gpu_cubes.inputs.equations.json_claims import JSON_START, Finding, json_fin
 from gpu_cubes.inputs.equations.markup import without_markup
 from gpu_cubes.inputs.equations.notation import without_prompt
 from gpu_cubes.inputs.equations.parsing import cannot_read, parse_rows, plain_row
-from gpu_cubes.inputs.equations.rows import bare_numbers
+from gpu_cubes.inputs.equations.rows import SHORT, bare_numbers
 from gpu_cubes.inputs.equations.sentences import Row
 from gpu_cubes.inputs.equations.tables import Table, UnclearColumnError
-from gpu_cubes.inputs.equations.wrapping import Lines, continued
+from gpu_cubes.inputs.equations.wrapping import FIELD, Lines, continued, fields
 from gpu_cubes.text.numerals import MAX_DIGITS, shown
 
 MAX_LINE = 10 * MAX_DIGITS
+
+_NO_ROW = re.compile(r"=|[(\[{<] ?[-\w]*+[,;: ]")
 
 
 class Entry(NamedTuple):
@@ -61,6 +63,8 @@ class _Reader:
             elif (rows := self._table.plain_rows(line)) is not None:
                 yield Entry(number, line, rows, None, self._k)
                 continue
+            if prose.IDLE.fullmatch(line) and len(line) < SHORT:
+                continue
             try:
                 yield from self._statement(number, line, lines if may_join else iter(()))
             except UnclearColumnError as error:
@@ -68,7 +72,13 @@ class _Reader:
 
     def _statement(self, number: int, line: str, rest: Lines) -> Iterator[Entry]:
         """The line with those that continue it, or else each of them alone."""
-        if prose.COMMENT.match(line) or not line.strip():
+        while FIELD.fullmatch(line):
+            record, after = fields(number, line, rest)
+            yield from self._record(record)
+            if after is None:
+                return
+            number, line = after
+        if prose.COMMENT.match(line):
             yield from self._line(number, line)
             return
         is_json = bool(JSON_START.match(line))
@@ -81,6 +91,15 @@ class _Reader:
             yield from self._line(number, line)
             if following:
                 yield from self.read(iter(following), may_join=False)
+
+    def _record(self, record: list[tuple[int, str]]) -> Iterator[Entry]:
+        text = ", ".join(line.strip().lstrip("- ").rstrip(",;") for _, line in record).replace("'", "")
+        if len(record) >= 3 and (rows := self._rows(text)):
+            self._take_k(record[0][1])  # it may head the records that follow too
+            yield Entry(record[0][0], text, rows, k=self._k, is_loose=True)
+        else:
+            for number, line in record:
+                yield from self._line(number, line)
 
     def _json(self, number: int, findings: Iterator[Finding]) -> Iterator[Entry]:
         is_empty = True
@@ -133,8 +152,8 @@ class _Reader:
         text, _, comment = without_prompt(line).partition(" #")
         plain = without_markup(text)
         # Under a header, bare numbers are a broken row of that table.
-        rows = [] if fault_as_row and not re.search(r"[=(\[{<]", plain) else self._rows(plain)
-        if rows:
+        rows = [] if fault_as_row and not _NO_ROW.search(plain) else self._rows(plain)
+        if rows and not (rows[0][0] is None and prose.is_code(line, plain)):
             entry = Entry(number, line, rows, None, self._k, True)
         elif family := prose.family_row(plain):
             entry = Entry(number, line, [family], note="a trivial family, which is checked but not counted")

@@ -9,13 +9,14 @@ INPUT_PROMPT = re.compile(
 
 _WHOLE = r"[+-]?[0-9]++"
 _TRIPLE = rf" ?[(\[][(\[ ]{{0,9}}+(?:{_WHOLE} ?[,; ]|[xyz] ?[=:])"
-_SEEMS_A_LIST = re.compile(r"[(\[<] ?[+-]?[0-9]++ ?[,;:\] ]|\b[xyz]\b|Eq\(", re.IGNORECASE)
+_SEEMS_A_LIST = re.compile(r"[(\[<] ?[+-]?[0-9]++ ?[,;:\] ]|\b(?:[xyzc]|x_?3)\b|Eq\(", re.IGNORECASE)
 _ONLY_TUPLES = re.compile(r"[-+0-9,;\s()\[\]<>@]+")
-_ASSIGNMENT = re.compile(r"^(?![kn]\b)[A-Za-z_]++ ?:?= ?(?=[(\[<])")
+_ASSIGNMENT = re.compile(r"^(?![kn]\b)[A-Za-z_]++ ?:?= ?(?=[(\[<])|^(?i:solution) #?\d+: (?=[(\[xa])")
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"['‘]([kxyz])['’]|\\(?=[()])|(?<=\()@|@(?=\))", r"\1"),
+        (r"\bx_?1\b(.{1,200}?)\bx_?2\b(.{1,200}?)\bx_?3\b", r"x\1y\2z"),
         (r"\b([kxyzabcn]) ?(?:->|→|:=|\\to\b|\\\[?Rule\]?)", r"\1 ="),
         (r"\bEq\(([kxyz]), ?(-?[0-9]+)\)", r"\1 = \2"),
         (r"\bEq\(([^,=]+), ?([^,=]+)\)$", r"\1 = \2"),
@@ -25,6 +26,11 @@ _REWRITES = [
         (
             rf"(?<!=)(?<!= )[(\[] ?({_WHOLE})(, ?| )({_WHOLE})\2({_WHOLE})\2({_WHOLE}) ?[)\]](?! ?[=^])",
             r"(k = \1: (\3, \4, \5))",
+        ),
+        # A k after its triple, as in [[7, -5, -6], 2]
+        (
+            rf"([(\[] ?(?:{_WHOLE}, ?){{2}}{_WHOLE} ?[)\]]) ?(?:,|->|→) ?({_WHOLE})(?= ?[)\]]|$)",
+            r"k = \2: \1",
         ),
         # A k before its triples, as in [2, [7, -5, -6]] and {2: (7, -5, -6), 29: (4, -3, -2)}
         (rf"([(\[] ?|[)\]] ?[,;] ?)({_WHOLE}) ?(?:[,:=→]|[-=]>)(?={_TRIPLE})", r"\1k = \2:"),

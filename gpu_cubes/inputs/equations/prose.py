@@ -9,6 +9,8 @@ from gpu_cubes.inputs.equations.sentences import Row
 COMMENT = re.compile(
     r"""[\s"\ufeff]*(?:#(?![A-Z/0]{3,}[!?]|N/A|#)|#+ |//|%(?!\d+ ?=)|\\\\ |\(\*|/\*|<!--|```|sep=.)"""
 )  # #N/A is a lost value, and %2 = a result of PARI/GP
+IDLE = re.compile(r"\s*+|# (?:(?!target)[A-Za-z]{2,}+[,.]?\s*+|[0-9]++ (?=[a-z]{2}[^0-9]*+$))++")
+"""A blank line, or a comment that is plainly just words."""
 
 _NUMBER = r"\d++(?:[.,]\d{3}\b)*+(?:\.\d++)?(?:e\+?\d++)?"
 _LIMIT = rf"(?<![\d.,])-?(?:10\^\(?\d++\)?|{_NUMBER})"
@@ -18,7 +20,7 @@ _NO_BASES = re.compile(
     r"|\b\d\d?,? [a-z]{3,9},? (?:19|20)\d\d\b|(?<=[a-z]{3} )\d\d?, (?:19|20)\d\d\b|\((?:19|20)\d\d\)"
     r"|(?<!\d)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:[+-]\d\d:?\d\d)?|\b\d+\.\d+\.\d{1,2}\b"  # times and versions
     rf"|{_LIMIT} ?(?:[<≤]=?|\\leq?\b|\.\.+|to\b)|(?:[<≤≥]=?|\\leq?\b|\bto|\bbelow|\bbound|\bheight) ?{_LIMIT}"
-    r"|\b(?:table|section|part|page) \d+\b|\b3 cubes\b",
+    r"|\b(?:u?int|float|[iuf])(?:32|64|128)\b|\b(?:table|section|part|page) \d+\b|\b3 cubes\b",
     re.IGNORECASE,
 )
 _CUBE = re.compile(r"[\d)] ?\^\(?3(?!\d)")
@@ -26,8 +28,9 @@ _PART_OF_A_CLAIM = re.compile(
     r"\d\)? ?[\^=]|\b[xyzXYZabc]['\"]? ?(?:[=:→]|->) ?[+-]?\d|#(?:[A-Z/0]{3,}[!?]|N/A|##)"
     r"|^\W*\d+\"? ?[,;\t|]|^\W*\d+\s+[+-]?\d|\d[,;\t|]\d(?!\d\d\b)|\d[ ,;|\t\"]++-\d"
 )
-# What gpu-cubes itself prints around its solutions, where that has too many numbers for a heading
-_OUR_SUMMARY = re.compile(
+# Our own summaries and the banners of algebra systems, which have too many numbers for a heading
+_CHATTER = re.compile(
+    r"(?:Magma V\d|GP/PARI|compiled:|parisize =|Copyright|\(readline|\w+ running \w+ \().*|"
     r"(?:Searched for|Back end|Using|Random sampling|Mean cost|Expected cost|Time ) .*|[\d,]+ eligible k .*"
     r"|(?:For .* there (?:is|are)|That is the smallest|Those are the smallest|There is no) .*solution.*"
     r"|t\^3 \+ \(-t\)\^3 \+ c\^3 = c\^3 for every integer t, and c from -?\d+ to -?\d+\."
@@ -36,9 +39,11 @@ _OUR_SUMMARY = re.compile(
 _FAMILY = re.compile(r"t\^3 \+ \(-t\)\^3 \+ \(?(-?\d{1,99})\)?\^3 = (-?\d{1,99}) for every integer t\.")
 
 _VALUE = r"(-?\d{1,3}(?:,\d{3})++|-?\d{1,999}+)(?!\w|[.,]\d| ?(?:[-+*/^:,]|\.\.+|…|to|and|or) ?-?\d| ?\(?mod)"
-_STATED_K = re.compile(rf"(?:\bk|{_FORMULA})\"? ?(?::?=|:|\bis\b)? ?{_VALUE}", re.IGNORECASE)
+_STATED_K = re.compile(rf"(?:\bk|{_FORMULA})[\" ]*+(?::?=|:|\bis\b)? ?{_VALUE}", re.IGNORECASE)
 _SUGGESTED_K = re.compile(
-    rf"(?:\b(?:n|target|sum)\"? ?[=:]|\btarget|\b(?:for|of)(?= \S+$)|^(?=\S+$)) ?{_VALUE}", re.IGNORECASE
+    rf"(?:(?:\b(?:n|target|sum)|^k)\"? ?[=:,;\t]|\btarget|\bsolutions? (?:for|of)|\bfor(?= \S+$)|^\[?(?=\S+$))"
+    rf"[\",;\s]*+{_VALUE}",
+    re.IGNORECASE,
 )
 
 
@@ -58,10 +63,10 @@ def is_code(line: str, plain: str) -> bool:
 
 
 def is_by_product(line: str, plain: str) -> bool:
-    """What a program prints beside its solutions: a prompt, a result that is one number, or our summary."""
+    """What a program prints beside its solutions: a prompt, a result that is one number, or a summary."""
     if not plain or (RESULT_LABEL.match(line) and re.fullmatch(r"-?\d+", plain)):
         return True
-    if len(plain) > 2000 or not _OUR_SUMMARY.fullmatch(plain) or _has_cubes(plain):
+    if len(plain) > 2000 or not _CHATTER.fullmatch(plain) or _has_cubes(plain):
         return False
     return " eligible k " in plain or not re.search(r"\d,? +-?\d+,? +-?\d|\d,-\d|\bz ?[=:]", plain)
 

@@ -7,9 +7,10 @@ from contextlib import suppress
 from gpu_cubes.errors import InputError
 from gpu_cubes.text.numerals import integer
 
-DELIMITERS = ("\t", ";", "|", ",", " ")
+DELIMITERS = ("\t", ";", "|", ",", "&", " ")
 SHORT = 4000  # int() takes quadratic time, and may refuse more digits than this
 
+_TRIPLE_FIRST = re.compile(r"[(\[{ ]++(?:-?\d++, ?){2}-?\d++ ?[)\]}], ?-?\d")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d+[eE]\+\d+$)")
 
 
@@ -23,6 +24,8 @@ def whole(cell: str, name: str = "a number") -> int:
 
 def cells_of(line: str, delimiter: str) -> list[str]:
     text = " ".join(line.split()) if delimiter == " " else line.rstrip("\n")
+    if delimiter == "&":  # a row of LaTeX
+        text = text.partition("\\\\")[0]
     try:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
@@ -31,7 +34,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 def bare_numbers(line: str, count: int) -> tuple[int, ...] | None:
     """The line's whole numbers, if it is a row of just so many, however it is read."""
-    if "^" in line or "=" in line.replace('="', ""):
+    if "^" in line or "=" in line.replace('="', "") or _TRIPLE_FIRST.match(line):
         return None
     text = re.sub(r"^- +", "-", line.strip("'’‘“”()[]{} ").rstrip(".,;)]} "))
     if text.count('"') == 2:

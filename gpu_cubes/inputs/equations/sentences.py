@@ -51,7 +51,10 @@ _KINDS = {
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.IGNORECASE)
 _CHAIN = re.compile(r"K?N(?:E[CTNK])+|KN|[CTK](?:E[CTNK])+|[CT]")
-_STRAY_ROW = re.compile(r"\d[ ,;|]++[+-]?\d++(?:\.0)?[ ,;|]++[+-]?\d")
+# Three numbers in a row, a base by its name, or one more k before a chain, which @ stands for
+_STRAY_CLAIM = re.compile(
+    r"\d[ ,;|]++[+-]?\d++[ ,;|]++[+-]?\d|\b[xyz] [=:] [+-]?\d|@[)\] ]++[,;] [+-]?\d++ (?:[:→]|[-=]>)[(\[ ]++@"
+)
 
 
 class _Token(NamedTuple):
@@ -74,7 +77,7 @@ def rows_in(line: str) -> list[Row]:
     rest = _CHAIN.sub("@", shape)
     if _leaves_arithmetic(tokens, rest) or _leaves_a_row(tokens, chains, rest):
         return []
-    if not any(token.kind not in "CTK" and re.search(r"\d", token.text) for token in tokens):
+    if "N" not in shape and not any(re.search(r"\d", text) for kind, text in tokens if kind not in "CTK"):
         return [(None, *_bases(token)) for token in tokens if token.kind in "CT"]
     parts = [tokens[chain.start() : chain.end()] for chain in chains]
     if re.match(r"NP[CT]", shape) and tokens[1].text == ":" and not any("N" in chain[0] for chain in chains):
@@ -93,10 +96,9 @@ def _leaves_a_row(tokens: list[_Token], chains: list[re.Match[str]], rest: str) 
     if "N" not in rest and "D" not in rest:
         return False
     inside = {at for chain in chains for at in range(*chain.span())}
-    words = [" @ " if at in inside else token.text for at, token in enumerate(tokens)]
+    words = ["@" if at in inside else token.text for at, token in enumerate(tokens)]
     stray = re.sub(r"(?<=\d),(?=\d{3}\b)", "", " ".join(words))
-    has_k_after = re.search(r"@ [)\] ]*[,;] [+-]?\d+ (?:[:→]|[-=]>) [(\[ ]*@", stray)
-    return bool(_STRAY_ROW.search(stray) or has_k_after or re.search(r"\b[xyz] [=:] [+-]?\d", stray))
+    return bool(_STRAY_CLAIM.search(stray))
 
 
 def _paired(chains: list[list[_Token]]) -> list[Row]:
@@ -110,12 +112,11 @@ def _paired(chains: list[list[_Token]]) -> list[Row]:
     current = next(totals[at] for at in order if totals[at])
     for at in order:
         current = totals[at] = totals[at] or current
-    return [
-        (k, *_bases(token))
-        for (k,), chain in zip(totals, chains, strict=True)
-        for token in chain
-        if token.kind in "CT"
-    ]
+    pairs = list(zip(totals, chains, strict=True))
+    rows: list[Row] = [(k, *_bases(token)) for (k,), chain in pairs for token in chain if token.kind in "CT"]
+    # A k that nothing uses contradicts the rest, as in "k = 3: 7³ - 5³ - 6³ = 2". An n may count anything.
+    named = {k for (k,), chain in pairs if chain[0].kind == "K" and chain[0].text[0] not in "nN"}
+    return rows if named <= {row[0] for row in rows} else []
 
 
 def _number(text: str) -> int:
@@ -126,9 +127,8 @@ def _bases(token: _Token) -> Solution:
     if token.kind == "C":
         return Solution(*map(_number, token.text.split("^3")[:3]))
     if named := re.findall(rf"([xyzabc]) ?[=:] ?({_SIGNED})", token.text.lower()):
-        return Solution(
-            *(_number(text) for _, text in sorted(named, key=lambda pair: "xaybzc".index(pair[0])))
-        )
+        named.sort(key=lambda pair: "xaybzc".index(pair[0]))
+        return Solution(*(_number(text) for _, text in named))
     plain = re.findall(_PLAIN, token.text)
     is_grouped = len(plain) > 3 or re.search(r"[+-] ", token.text)
     return Solution(*map(_number, re.findall(_SIGNED, token.text) if is_grouped else plain))

@@ -13,13 +13,14 @@ K_NAMES = ("k", "target", "sum", "sum of cubes", "x^3+y^3+z^3", "a^3+b^3+c^3")
 """Every such column is checked. `n` is k only if there is none, as it may also count the rows."""
 
 _NOT_K = re.compile(
-    r"trial|solved|evaluations|steps|seconds|chain|count|seed|run|row|id|index|idx|no\.?|#|unnamed: 0"
+    r"trial|solved|evaluations|steps|seconds|chain|count|seed|run|row|#"
     r"|iterations?|time|elapsed|year|date|height|digits|d|gcd|primitive"
 )
+_INDEX_NAMES = ("", "id", "index", "no", "no.", "unnamed: 0")
 _LAST_AXIS = re.compile(r"(?i)(?<![a-z])(?:[zc]|x_?\{?3)(?![a-z])")
-_SEVERAL_NUMBERS = re.compile(r"\d\D+\d+\D+\d")
+_THREE_NUMBERS = re.compile(r"[^0-9]*+[0-9]++[^0-9]++[0-9]++[^0-9]++[0-9]|[^³]*+³")
 _YES = ("1", "1.0", "true", "yes")
-_MISSING = ("", "na", "nan", "null", "none", "n/a", "-", "—", "–", "?")
+_MISSING = ("", "na", "nan", "null", "none", "unknown", "n/a", "-", "—", "–", "?")
 
 
 class UnclearColumnError(Exception):
@@ -52,13 +53,13 @@ class Table:
     @classmethod
     def headed_by(cls, line: str, above: str = "") -> "Table | None":
         """The table that this line is the header of. The line `above` may name more of its columns."""
-        if not _LAST_AXIS.search(line):
+        if "=" in line or not _LAST_AXIS.search(line) or re.search(r"[,;|\s]-\d", line):
             return None
         for delimiter in DELIMITERS:
             names = _names(line, delimiter)
             if not any(all(names.count(axis) == 1 for axis in axes) for axes in AXES):
                 continue
-            if any(re.search(r"=|^[-+(]?\d|^\+$|\d\W+\d", name) for name in names if name not in K_NAMES):
+            if any(re.search(r"^[-+(]?\d|^\+$|\d\W+\d", name) for name in names if name not in K_NAMES):
                 continue
             if "z" in names and (second := next(filter(re.compile(r"z(?:\.1|2)").fullmatch, names), None)):
                 raise UnclearColumnError(
@@ -84,7 +85,7 @@ class Table:
             return None
         for at in self.spare:
             cell = cells[at]
-            if cell and (at in self._unseen or (len(cell) > 4 and _SEVERAL_NUMBERS.search(cell))):
+            if cell and (at in self._unseen or _THREE_NUMBERS.match(cell)):
                 return None
         x, y, z = self._axes
         try:
@@ -126,7 +127,7 @@ class Table:
     def rows(self, cells: list[str], *, knows_k: bool) -> tuple[list[Row], list[str]]:
         """The row's solution, if it holds one, and notes on the columns that it is the first to fill."""
         if all(cells[at].casefold() in _MISSING for at in self._axes):
-            if not any(cell.lstrip("-").isdigit() for cell in cells):
+            if not any(cell.lstrip("-").removesuffix(".0").isdigit() for cell in cells):
                 raise InputError("it has no x, y and z")  # words or an equation, padded with empty cells
             return self._no_solution(cells), []
         x, y, z = (_number(cells[at], self.names[at]) for at in self._axes)
@@ -146,10 +147,10 @@ class Table:
             except InputError:
                 continue
             column = f"column {shown(self.names[at])}" if self.names[at] else f"unnamed column {at + 1}"
-            is_leading = not any(self.names[: at + 1])
-            if is_leading and (self._totals or value in (0, 1) or "trial" in self.names):
+            is_index = self.names[at] in _INDEX_NAMES and not any(self.names[:at])
+            if is_index and (self._totals or value in (0, 1) or "trial" in self.names):
                 continue  # row numbers
-            if value == total and not self._totals:
+            if value == total and (not self._totals or self.names[at] == "total"):
                 self._totals.append(at)
                 self.spare.remove(at)
                 notes.append(f"{column} is read as k")

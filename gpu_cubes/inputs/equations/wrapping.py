@@ -1,5 +1,6 @@
 """One statement that is spread over several lines."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -11,6 +12,9 @@ MAX_WRAPPED = 10**6
 
 Lines = Iterator[tuple[int, str]]
 """Each with its number."""
+
+FIELD = re.compile(r"""\s*+(?:- )?([kxyz]|target) *+(?::?=|:) *+["']?[+-]?[0-9_]++["']?[,;]?\s*+""")
+"""One value on a line of its own, as in TOML and YAML."""
 
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 _SPLIT_NUMBER = re.compile(r"(?<=\d)\\\s*$")
@@ -27,17 +31,26 @@ def _is_question(line: str) -> bool:
     return bool(INPUT_PROMPT.match(line) and _SUM.fullmatch(without_markup(without_prompt(line))))
 
 
+def fields(number: int, line: str, rest: Lines) -> tuple[list[tuple[int, str]], tuple[int, str] | None]:
+    """The lines of one record, which ends where a name comes again, and the line after them."""
+    record: dict[str, tuple[int, str]] = {}
+    after: tuple[int, str] | None = number, line
+    while after and (field := FIELD.fullmatch(after[1])) and field[1] not in record:
+        record[field[1]], after = after, next(rest, None)
+    return list(record.values()), after
+
+
 def continued(line: str, rest: Lines, *, is_json: bool) -> tuple[list[tuple[int, str]], str]:
     """The lines from `rest` that close the line's brackets, end its last number or answer it, and all as one.
 
     That text is empty if they never do.
     """
-    if not is_json and _is_question(line):
-        for number, answer in rest:
-            return [
-                (number, answer)
-            ], f"{without_prompt(line).strip().rstrip(';')} = {without_prompt(answer)}"
     following: list[tuple[int, str]] = []
+    if not is_json and _is_question(line):
+        following.extend(itertools.islice((later for later in rest if later[1].strip()), 1))
+        if not following or INPUT_PROMPT.match(answer := following[0][1]):
+            return following, ""
+        return following, f"{without_prompt(line).strip().rstrip(';')} = {without_prompt(answer)}"
     last, depth, room = line, _opened(line), MAX_JSON if is_json else MAX_WRAPPED
     while depth > 0 or _SPLIT_NUMBER.search(last[-9:]):
         if room < 0 or (numbered := next(rest, None)) is None:
