@@ -129,7 +129,7 @@ def verify_file(
             raise InputError(f"file must be a path or a file open in binary mode, not {shown(file)}")
         try:
             lines = entries(_lines(stream), bare_triples=common is not None)
-            return _Audit(common, on_fault, on_note).check(lines)
+            return _Audit(lines, common, on_fault, on_note).check()
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -152,41 +152,32 @@ class _Audit:
 
     def __init__(
         self,
+        lines: Iterator[Entry],
         given: int | None,
         on_fault: Callable[[FaultyLine], None] | None,
         on_note: Callable[[LineNote], None] | None,
     ) -> None:
-        self._given, self._on_fault, self._on_note = given, on_fault, on_note
+        self._lines, self._on_fault, self._on_note = lines, on_fault, on_note
+        self._given = self._common = given
+        # Two values of k in each are enough to tell whether there is just one.
+        self._stated: set[int] = set()
+        self._assumed: set[int] = set()
         self._counts: Counter[str] = Counter()
         self._faults: list[FaultyLine] = []
         self._notes: list[LineNote] = []
 
-    def check(self, lines: Iterator[Entry]) -> FileVerification:
-        true, common = 0, self._given
-        stated: set[int] = set()  # two values of each are enough to tell whether there is just one
-        assumed: set[int] = set()
-        while entry := next(lines, None):
+    def check(self) -> FileVerification:
+        true, stated = 0, self._stated
+        while entry := next(self._lines, None):
             if not entry.rows:
                 self._record(entry)
             for k, x, y, z in entry.rows:
-                if k is not None:
-                    if len(stated) < 2 and not entry.note:
-                        stated.add(k)
-                else:
-                    if entry.k is not None:
-                        k = entry.k
-                    elif entry.is_loose and self._given is None:
-                        if len(stated) != 1 or entry.note:
-                            self._lacks_k(entry)
-                            break
-                        (k,) = stated
-                    else:
-                        if common is None:
-                            ahead = list(itertools.islice(lines, _VOTING_LINES))
-                            common, lines = _usual_total([entry, *ahead]), itertools.chain(ahead, lines)
-                        k = common
-                    if len(assumed) < 2 and not entry.note:
-                        assumed.add(k)
+                if k is None:
+                    if (k := self._assume_k(entry)) is None:
+                        self._lacks_k(entry)
+                        break
+                elif len(stated) < 2 and not entry.note:
+                    stated.add(k)
                 if x * x * x + y * y * y + z * z * z != k:
                     causes = [Verification(k, x, y, z).verdict, hint(entry.text, (x, y, z)), entry.note]
                     self._fault(entry.line, "false", ". ".join(filter(None, causes)))
@@ -195,8 +186,25 @@ class _Audit:
                 elif (x, y, z) == entry.rows[0][1:]:
                     self._note(entry.line, entry.note)
         false, unreadable, empty = (self._counts[kind] for kind in ("false", "unreadable", "empty"))
-        k = assumed.pop() if len(assumed) == 1 else None
+        k = self._assumed.pop() if len(self._assumed) == 1 else None
         return FileVerification(true, false, unreadable, empty, k, tuple(self._faults), tuple(self._notes))
+
+    def _assume_k(self, entry: Entry) -> int | None:
+        """What the entry's rows add up to if they do not say, as far as the rest of the file tells."""
+        if entry.k is not None:
+            k = entry.k
+        elif entry.is_loose and self._given is None:
+            if len(self._stated) != 1 or entry.note:
+                return None
+            (k,) = self._stated
+        else:
+            if self._common is None:
+                ahead = list(itertools.islice(self._lines, _VOTING_LINES))
+                self._common, self._lines = _usual_total([entry, *ahead]), itertools.chain(ahead, self._lines)
+            k = self._common
+        if len(self._assumed) < 2 and not entry.note:
+            self._assumed.add(k)
+        return k
 
     def _record(self, entry: Entry) -> None:
         if entry.fault:

@@ -41,8 +41,8 @@ _FAMILY = re.compile(r"t\^3 \+ \(-t\)\^3 \+ \(?(-?\d{1,99})\)?\^3 = (-?\d{1,99})
 _VALUE = r"(-?\d{1,3}(?:,\d{3})++|-?\d{1,999}+)(?!\w|[.,]\d| ?(?:[-+*/^:,]|\.\.+|…|to|and|or) ?-?\d| ?\(?mod)"
 _STATED_K = re.compile(rf"(?:\bk|{_FORMULA})[\" ]*+(?::?=|:|\bis\b)? ?{_VALUE}", re.IGNORECASE)
 _SUGGESTED_K = re.compile(
-    rf"(?:(?:\b(?:n|target|sum)|^k)\"? ?[=:,;\t]|\btarget|\bsolutions? (?:for|of)|\bfor(?= \S+$)|^\[?(?=\S+$))"
-    rf"[\",;\s]*+{_VALUE}",
+    rf"(?:(?:\b(?:n|target|sum)|^k)\"? ?[=:,;\t]|\btarget|\bsolutions? (?:for|of)"
+    rf"|\bfor(?= \S+$)|^(?=\S+$))[\",;\s]*+{_VALUE}",
     re.IGNORECASE,
 )
 
@@ -68,7 +68,8 @@ def is_by_product(line: str, plain: str) -> bool:
         return True
     if len(plain) > 2000 or not _CHATTER.fullmatch(plain) or _has_cubes(plain):
         return False
-    return " eligible k " in plain or not re.search(r"\d,? +-?\d+,? +-?\d|\d,-\d|\bz ?[=:]", plain)
+    has_triple = re.search(r"\d,? +-?\d+,? +-?\d++(?!:\d)|\d,-\d|\bz ?[=:]", plain)
+    return " eligible k " in plain or not has_triple
 
 
 def is_heading(plain: str) -> bool:
