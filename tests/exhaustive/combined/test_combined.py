@@ -24,7 +24,6 @@ from gpu_cubes.machine.placement import Placement
 from tests.exhaustive.divisors.test_solve import FIFTY_SEVEN, is_claimed
 from tests.support import edit, query, stop_when
 
-
 ONE_CORE = {"threads": 1, "backend": "cpu"}
 
 
