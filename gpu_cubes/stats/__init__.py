@@ -2,6 +2,7 @@
 
 Every function takes the trials' costs, and `solved=` to mark those that ended without a solution (False).
 Such trials are right-censored: they count as lasting at least that long.
+Durations count in seconds, and masked trials are left out.
 """
 
 from gpu_cubes.stats.comparison import differ, ert, ert_ratio, growth_exponent

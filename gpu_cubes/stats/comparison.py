@@ -3,6 +3,7 @@
 To pass censored trials to a function of several samples, wrap each in `Sample(costs, solved=...)`.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings.arrays import reals
 from gpu_cubes.stats.sample import Costs, Estimate, Floats, Sample, TooFewError, as_sample
 
 
@@ -29,9 +31,10 @@ def ert_ratio(first: Costs, second: Costs) -> Estimate:
 
 def growth_exponent(sizes: ArrayLike, samples: Sequence[Costs]) -> Estimate:
     """The p of ERT ∝ size^p, by least squares on logarithms. The interval covers sampling noise alone."""
-    sizes = np.asarray(sizes, dtype=float)
-    if sizes.shape != (len(samples),) or not (np.isfinite(sizes) & (sizes > 0)).all():
+    sizes, masked, _ = reals(sizes, "sizes")
+    if sizes.shape != (len(samples),) or not (masked | (np.isfinite(sizes) & (sizes > 0))).all():
         raise InputError("a growth exponent needs one size above zero for each sample")
+    sizes, samples = sizes[~masked], list(itertools.compress(samples, ~masked))
     if len(set(sizes)) < 2:
         raise TooFewError("a growth exponent needs two different sizes")
     values, replicates = _bootstrap([as_sample(sample) for sample in samples])

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from scipy import stats
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings.arrays import reals
 from gpu_cubes.stats.sample import Z95, Interval, TooFewError
 
 
@@ -20,9 +21,13 @@ def log_interval(centre: float, margin: float) -> Interval:
     return Interval(exp(centre - margin), exp(centre + margin))
 
 
+def _is_plain(parameter: Any, name: str) -> bool:
+    return isinstance(parameter, int | float) or not reals(parameter, name).are_durations
+
+
 def _require_positive(**parameters: float) -> None:
     for name, value in parameters.items():
-        if not 0 < value < math.inf:
+        if not _is_plain(value, name) or not 0 < value < math.inf:
             raise InputError(f"{name} must be a finite number above zero, not {value}")
 
 
@@ -43,7 +48,7 @@ class Model:
 
     def probability(self, within: float) -> float:
         """P(t ≤ within)."""
-        return float(self.distribution.cdf(within))
+        return float(self.distribution.cdf(reals(within, "within").values))
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,7 @@ class LogNormal(Model):
     beta: float
 
     def __post_init__(self) -> None:
-        if not math.isfinite(self.alpha):
+        if not _is_plain(self.alpha, "alpha") or not math.isfinite(self.alpha):
             raise InputError(f"alpha must be a finite number, not {self.alpha}")
         _require_positive(beta=self.beta)
 

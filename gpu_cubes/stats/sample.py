@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings.arrays import reals
 
 Floats = NDArray[np.float64]
 
@@ -73,36 +74,58 @@ class Survival:
 
     def cdf(self, cost: ArrayLike) -> Floats:
         """P(t ≤ cost), and NaN where censoring hides it."""
-        cost = np.asarray(cost, dtype=float)
+        cost = reals(cost, "cost").values
         left = np.concatenate(([1.0], self.unsolved))[np.searchsorted(self.costs, cost, side="right")]
-        return np.where((cost > self.horizon) & (left > 0), np.nan, 1 - left)
+        return np.where(np.isnan(cost) | ((cost > self.horizon) & (left > 0)), np.nan, 1 - left)
 
     def quantile(self, share: ArrayLike) -> Floats:
         """The cost by which that share is solved (mid-step on a tie), and NaN if it never is."""
-        share = np.asarray(share, dtype=float)
+        share, _, are_durations = reals(share, "share")
+        if are_durations:
+            raise InputError("share must be from 0 to 1, not a duration")
         costs, reached = np.append(self.costs, np.nan), 1 - self.unsolved
         # The running product is rounded, so a step that should equal the share may miss it slightly.
         first, last = (costs[np.searchsorted(reached, share + slack)] for slack in (-1e-10, 1e-10))
         return np.where(np.isnan(last), first, (first + last) / 2)
 
 
+def _outcomes(solved: Any, costs: Any, count: int) -> tuple[Floats, NDArray[np.bool_]]:
+    """1 or 0 for each cost, and where that is masked."""
+    fault = "solved must hold only true and false, or 1 and 0"
+    try:
+        flags, masked, are_durations = reals(solved, "solved", flags=True)
+    except InputError as error:
+        raise InputError(fault) from error
+    if flags.shape != (count,):
+        raise InputError("costs must be one-dimensional, and solved of the same length")
+    if are_durations or not (masked | np.isin(flags, (0, 1))).all():
+        raise InputError(fault)
+    # pandas would pair two such Series by label, and NumPy by place.
+    own: Any = getattr(costs, "index", None)
+    other: Any = getattr(solved, "index", None)
+    are_labelled = all(hasattr(index, "equals") for index in (own, other))
+    if are_labelled and not own.equals(other) and set(own) == set(other):
+        raise InputError("costs and solved have their index in different orders; take both from one table")
+    return flags, masked
+
+
 class Sample:
     """Checked and sorted costs. Build one to share that work between several functions."""
 
     def __init__(self, costs: ArrayLike, *, solved: ArrayLike | None = None) -> None:
-        try:
-            values = np.asarray(costs, dtype=float)
-            flags = np.ones(values.shape) if solved is None else np.asarray(solved, dtype=float)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise InputError("costs and solved must be arrays of numbers") from error
-        if values.ndim != 1 or flags.shape != values.shape:
-            raise InputError("costs must be one-dimensional, and solved of the same length")
-        if not np.isin(flags, (0, 1)).all():
-            raise InputError("solved must hold only true and false, or 1 and 0")
-        valid = (values == 0) | ((values >= SMALLEST_COST) & (values <= LARGEST_COST))
+        values, masked, _ = reals(costs, "costs")
+        if values.ndim != 1:
+            raise InputError("costs must be one-dimensional")
+        flags = np.ones(len(values))
+        if solved is not None:
+            flags, unknown = _outcomes(solved, costs, len(values))
+            masked = masked | unknown
+        valid = masked | (values == 0) | ((values >= SMALLEST_COST) & (values <= LARGEST_COST))
         if not valid.all():
             index = int(np.argmin(valid))
-            raise InputError(f"costs[{index}] is {values[index]}; a cost is 0, or between 1e-30 and 1e30")
+            value = "nan or missing" if np.isnan(values[index]) else values[index]
+            raise InputError(f"costs[{index}] is {value}; a cost is 0, or between 1e-30 and 1e30")
+        values, flags = values[~masked], flags[~masked]
         order = np.lexsort((-flags, values))
         self._hold(values[order], flags[order] == 1, np.ones(len(values)))
 
@@ -145,7 +168,9 @@ class Sample:
 
     def at_risk(self, costs: Floats) -> Floats:
         """How many trials lasted at least as long as each of these costs."""
-        return self.trials - np.append(0, np.cumsum(self.counts))[np.searchsorted(self.costs, costs)]
+        costs = reals(costs, "costs").values
+        ended = np.append(0, np.cumsum(self.counts))[np.searchsorted(self.costs, costs)]
+        return np.where(np.isnan(costs), np.nan, self.trials - ended)
 
     @cached_property
     def survival(self) -> Survival:
