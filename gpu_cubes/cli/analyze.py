@@ -50,7 +50,7 @@ def print_analysis(analysis: "Analysis", tables: Iterable["Table"]) -> None:
 @click.command("analyze", short_help="Model and compare run times, and write a report.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--metric", metavar="evaluations|seconds", help="The cost to model.  [default: evaluations]")
-@click.option("--column", metavar="NAME", help="The column of a text table that holds the costs.")
+@click.option("--column", metavar="NAME", help="The column of a table that holds the costs.")
 @click.option(
     "--solved",
     metavar="COLUMN[=VALUE]",
@@ -73,7 +73,7 @@ def command(files: tuple[str, ...], table_format: str, as_json: bool, **given: A
     """Fit exponential, log-normal and Weibull models to each FILE, and compare runs on the same problem.
 
     A FILE is a run file of `trials`, exported CSV, hyperfine's JSON, or your own timings: a column of
-    numbers or a table.
+    numbers or durations, or a table as text, Parquet or a workbook.
     """
     if as_json and table_format != "text":
         raise click.UsageError("give either --json or --format, not both")

@@ -4,23 +4,16 @@ from collections.abc import Collection
 from pathlib import Path
 
 from gpu_cubes.api import analyze
-from gpu_cubes.chains.storage.run import Run
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings.samples import Timings, read_samples
 from gpu_cubes.inputs.timings.table import TextTable, find_table, read_lines
-from gpu_cubes.old_names.chains import stream_of
 from gpu_cubes.report.analysis import Source
-from gpu_cubes.report.sources import from_stream
 
 
 def read(
     path: Path, metric: str | None = None, column: str | None = None, decimal: str | None = None
 ) -> Source:
     return analyze._read_all(path, metric=metric, column=column, decimal=decimal)[0]
-
-
-def from_run(path: Path, run: Run, metric: str) -> Source:
-    return from_stream(path, stream_of(run), metric)
 
 
 def read_timings(

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_cubes.chains.grid.sharing import SharedBackend, Slot
-from gpu_cubes.chains.results import COLUMNS
 from gpu_cubes.chains.storage.run import Run
 from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.cuda.source import source_of
@@ -40,13 +39,6 @@ def throughput(sittings: tuple[Sitting, ...]) -> float:
 def read_run(file: RunFile) -> Run:
     with file.frozen():
         return RunStream.from_file(file, file.header()).gathered()
-
-
-def stream_of(run: Run) -> RunStream:
-    rows = np.column_stack([getattr(run, name) for name in COLUMNS])
-    # A Run does not say which trials are in flight, so they get numbers that no finished one has.
-    in_flight = np.column_stack([-1 - np.arange(len(run.in_flight)), run.in_flight])
-    return RunStream(run.kind, run.job, run.requested, run.sittings, [rows], in_flight)
 
 
 def csv_lines(rows: np.ndarray, rate: float) -> Iterator[str]:

@@ -19,7 +19,7 @@ NAMES = {
     },
     "chains.journal": _moved("machine.checkpoints", "SHORTEST_INTERVAL LONGEST_INTERVAL"),
     "chains.storage.run": _moved("old_names.chains", "CSV_HEADER csv_lines read_run"),
-    "chains.storage.stream": {"RunStream.of": "old_names.chains:stream_of"},
+    "chains.storage.stream": {"RunStream.of": "report.sources:stream_of"},
     "cli.survey": {"Announcer": "cli.survey:announcer"},
     "cli.terminal": _moved("text.wording", "figure plural"),
     "cuda.arguments": _moved(
@@ -61,7 +61,6 @@ NAMES = {
     "machine.sitting": _moved("old_names.chains", "throughput"),
     "machine.workers": _moved("old_names.pieces", "Workers open_workers"),
     "report.output": {"check": "report.output:check_study_folder"},
-    "report.sources": _moved("old_names.analysis", "from_run"),
     "report.throughput": _moved("report.drawing", "IMAGE_FORMATS"),
     "runs": {"Run": "chains.storage.run:Run", "is_run_file": "runs.file:is_run_file"},
     "runs.file": {

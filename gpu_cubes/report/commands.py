@@ -29,7 +29,9 @@ def trials_command(run: Provenance, path: str) -> str:
         algorithm = [name, *(f"--{key.replace('_', '-')}={value}" for key, value in values)]
     where = _box_flags([run.problem.box])
     batch = ["--trials", run.requested, "--seed", run.seed, "--max-evaluations", run.max_evaluations]
-    return command("trials", run.problem.k, "-a", *algorithm, *where, *batch, "--out", path)
+    return command(
+        "trials", run.problem.k, "-a", *algorithm, *where, *batch, *(["--out", path] if path else [])
+    )
 
 
 def compare_command(plan: Grid, algorithms: Sequence[object], trials: int, seed: int) -> str:

@@ -51,7 +51,7 @@ def _run(run: RunAnalysis, group: Group, within: float | None) -> dict[str, Any]
     }
     return {
         "name": run.name,
-        "path": run.path,
+        "path": run.path or None,
         "metric": run.metric,
         "column": run.column,
         "k": run.k,

@@ -1,22 +1,27 @@
-"""Turn run files and timing files into named samples."""
+"""Turn runs, timings and arrays into named samples."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from gpu_cubes.chains.results import EVALUATIONS, SOLVED, TRIAL, count_points
+from gpu_cubes.chains.results import COLUMNS, EVALUATIONS, SOLVED, TRIAL, count_points
 from gpu_cubes.chains.storage.opening import open_run
+from gpu_cubes.chains.storage.run import Run
 from gpu_cubes.chains.storage.stream import RunStream
 from gpu_cubes.errors import InputError
-from gpu_cubes.inputs.timings.samples import Timings
+from gpu_cubes.inputs.timings.arrays import reals
+from gpu_cubes.inputs.timings.columns import Request, Timings
+from gpu_cubes.inputs.timings.table import column_name
 from gpu_cubes.problem import Solution
 from gpu_cubes.report.analysis import Provenance, Source
 from gpu_cubes.report.text import printable
 from gpu_cubes.stats import Sample
 from gpu_cubes.stats.binning import EXACT_BELOW, Collector
+from gpu_cubes.stats.sample import as_sample
 
 _SHARED_SECONDS = (
     "Seconds are a trial's share of the machine (evaluations over the run's throughput), not time on a clock."
@@ -27,10 +32,10 @@ _BINNED = (
 )
 
 
-def from_timings(path: Path, timings: Timings) -> Source:
+def from_timings(path: Path | None, timings: Timings) -> Source:
     return Source(
-        name=printable(timings.name or path.name),
-        path=printable(str(path)),
+        name=printable(timings.name or (path.name if path else "table")),
+        path=printable(str(path or "")),
         sample=Sample(timings.costs, solved=timings.solved),
         metric=timings.metric,
         column=timings.column and printable(timings.column),
@@ -39,16 +44,48 @@ def from_timings(path: Path, timings: Timings) -> Source:
     )
 
 
+def from_array(costs: Any, solved: Any, request: Request) -> Source:
+    """Whatever `stats` takes for costs."""
+    label = getattr(costs, "name", None)  # a Series has one
+    column = column_name(label) if isinstance(label, str) and label else None
+    sample = as_sample(costs, solved)
+    given, are_durations = sample.trials, False
+    if not isinstance(costs, Sample):
+        values, _, are_durations = reals(costs, "costs")
+        given = len(values)
+    return Source(
+        name=printable(str(label) if column else "array"),
+        path="",
+        sample=sample,
+        metric=request.metric_of(column, are_durations),
+        column=column and printable(column),
+        notes=(f"Left out {given - sample.trials:,} masked trial(s).",) if given > sample.trials else (),
+    )
+
+
+def stream_of(run: Run) -> RunStream:
+    rows = np.column_stack([getattr(run, name) for name in COLUMNS])
+    # A Run does not say which trials are in flight, so they get numbers that no finished one has.
+    in_flight = np.column_stack([-1 - np.arange(len(run.in_flight)), run.in_flight])
+    return RunStream(run.kind, run.job, run.requested, run.sittings, [rows], in_flight)
+
+
+def from_run(path: Path | None, run: Run, metric: str) -> Source:
+    return from_stream(path, stream_of(run), metric)
+
+
 def from_file(path: Path, metric: str) -> Source:
     """A run file or its Parquet export, of any size."""
     with open_run(path) as run:
         return from_stream(path, run, metric)
 
 
-def from_stream(path: Path, run: RunStream, metric: str) -> Source:
+def from_stream(path: Path | None, run: RunStream, metric: str) -> Source:
     """Trials in flight join the sample as censored: leaving them out would keep only the fast ones."""
     if run.kind != "trials":
-        raise InputError(f"{path} holds a search, which stops at its winner; analyze needs a run of `trials`")
+        raise InputError(
+            f"{path or 'it'} holds a search, which stops at its winner; analyze needs a run of `trials`"
+        )
     costs, found = Collector(), Counter[Solution]()
     for rows in run:
         costs.add(rows[:, TRIAL], rows[:, EVALUATIONS], rows[:, SOLVED] == 1)
@@ -81,7 +118,7 @@ def from_stream(path: Path, run: RunStream, metric: str) -> Source:
     )
     return Source(
         name=job.algorithm.label,
-        path=printable(str(path)),
+        path=printable(str(path or "")),
         sample=sample,
         metric=metric,
         k=job.problem.k,
@@ -98,9 +135,9 @@ def with_distinct_names(sources: Sequence[Source]) -> list[Source]:
         box = "" if one_problem or not source.provenance else str(source.provenance.problem.box)
         names.append(f"{source.name} {box}" if box.startswith("R") else source.name)
     for fallbacks in (
-        [Path(source.path).name for source in sources],
-        [source.path for source in sources],
-        [f"{source.path} ({number})" for number, source in enumerate(sources, 1)],
+        [Path(source.path).name or name for source, name in zip(sources, names, strict=True)],
+        [source.path or name for source, name in zip(sources, names, strict=True)],
+        [f"{source.path or source.name} ({number})" for number, source in enumerate(sources, 1)],
     ):
         names = [
             name if names.count(name) == 1 else other for name, other in zip(names, fallbacks, strict=True)

@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 from gpu_cubes.errors import InputError
 
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 _HEAD_BYTES = 4096
 
 _BYTE_ORDER_MARKS = {
@@ -18,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_FORMATS = {
-    "a workbook or an archive": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+    "a workbook or an archive": WORKBOOK_SIGNATURES,
     "a compressed archive": (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"),
     "an SQLite database, such as a run file": (b"SQLite format 3\0",),
     "Parquet": (b"PAR1",),

@@ -111,7 +111,7 @@ def test_headers_are_told_from_rows(read, content, options, costs):
         ("[" * 100_000, {}, "it is JSON"),
         ('<?xml version="1.0"?>\n<t>\n1\n</t>', {}, "it is XML"),
         ("times:\n  - 1\n  - 2\n", {}, "it is YAML"),
-        (b"PAR1\x15\x04", {}, "it is Parquet"),
+        (b"PAR1\x15\x04", {}, "truncated, damaged or changed .Parquet"),
         (hyperfine({"command": "a", "times": [1]})[:-9], {}, "damaged or cut short"),
         (hyperfine({"command": "a", "mean": 1}), {}, "'a' has no list of times"),
         (hyperfine({"command": "a", "times": [1, None]}), {}, "'a': run 2: 'null' is not a number"),

@@ -59,6 +59,10 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], *, whole: bool, com
     )
 
 
+def are_costs(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return ((values >= 1e-30) & (values <= 1e30)) | (values == 0)
+
+
 def read_costs(
     cells: Sequence[str], lines: Sequence[int], mark: str, unit: str = "line"
 ) -> NDArray[np.float64]:
@@ -68,7 +72,7 @@ def read_costs(
             costs = np.array(
                 cells if mark == "." else [cell.replace(",", ".") for cell in cells], dtype=float
             )
-            if (((costs >= 1e-30) & (costs <= 1e30)) | (costs == 0)).all():
+            if are_costs(costs).all():
                 return np.abs(costs)
     costs = np.empty(len(cells))
     for index, cell in enumerate(cells):

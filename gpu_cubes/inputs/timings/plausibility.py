@@ -40,10 +40,12 @@ def heading_notes(table: TextTable, column: str) -> list[str]:
 
 def refuse_comma_pairs(cells: list[str], lines: Sequence[int]) -> None:
     """In a bare column, "7,98720" may be a counter and a cost, and "98720,1" a cost and a flag."""
-    if len(cells) < 2 or not all(re.fullmatch(r"[0-9]{1,18},[0-9]+", cell) for cell in cells):
+    if len(cells) < 2 or not all(
+        re.fullmatch(r"[0-9][0-9:a-z-]{0,17},[0-9]+[ a-zµ]*", cell) for cell in cells
+    ):
         return
     left, right = zip(*(cell.split(",") for cell in cells), strict=True)
-    if set(right) <= {"0", "1"} or is_counter(list(map(int, left))):
+    if set(right) <= {"0", "1"} or (all(map(str.isdigit, left)) and is_counter(list(map(int, left)))):
         raise InputError(
             f"line {lines[0]}: {shown(cells[0])} could be one number or two columns; "
             "name both columns in a header, or pass --decimal comma"

@@ -9,16 +9,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings import printed
+from gpu_cubes.inputs.timings.durations import is_duration
 from gpu_cubes.inputs.timings.numbers import is_number
 from gpu_cubes.text.decoding import text_lines
 from gpu_cubes.text.numerals import plain_minus, shown
 
 MAX_BYTES = 256 * 2**20
-_PROBE_LINES = 100
+PROBE_LINES = 100
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
-_BLANK = re.compile(r"""(?:[\s,;|:\x1a\ufeff]|""|[-=]{3,}+)*+|```\w*\s*""")
+_BARS = str.maketrans(dict.fromkeys("│┃║┆", "|"))
+_BLANK = re.compile(r"""(?:[\s,;|:\x1a\ufeff]|"")*+|```\w*\s*|\(\d+ rows?\)\s*""")
+_RULE = re.compile(  # a dash or two alone is a lost value
+    r"""(?=.*(?:[-=_~]{3}|[─-╿]|\|:?-+:?\||--[ +]+-))[-=_~─-╿+|:,;"\s\ufeff]*+"""
+)
+_COUNTERS = {"#", "i", "id", "index", "n", "no", "nr", "run", "seed", "trial"}
 _COMMENT = re.compile(r"""[\s"]*(?:#(?![A-Z/0]{3,}[!?]|N/A)|//|%\s)|"?sep=."?\s*$""")  # #N/A is a lost value
 _SPOILT_NUMBER = re.compile(
     r"\W*\d|[^\W\d]+\W+\d[\d.,]*\s*\w*$|.*\d[.,]\d+\s*\w*$"
@@ -66,12 +73,23 @@ def find_table(text: Iterable[str], known: Collection[str], asked: Collection[st
     """The table in the lines. Its header is marked by a name that is well known or was asked for."""
     doubtful: list[int] = []
     comments: list[tuple[int, str]] = []
-    lines = _content(text, doubtful, comments)
-    probe = list(itertools.islice(lines, _PROBE_LINES))
+    rules: dict[int, str] = {}
+    lines = _content(text, doubtful, comments, rules)
+    probe = list(itertools.islice(lines, PROBE_LINES))
+    if printed.is_shell_time(probe):
+        wanted = next((name for name in ("user", "sys") if name in asked), "real")
+        rewritten: Iterator[printed.Line] | None = printed.shell_times(itertools.chain(probe, lines), wanted)
+    else:
+        rewritten = printed.by_rule(probe, lines, rules)
+    if rewritten:
+        lines, probe = rewritten, list(itertools.islice(rewritten, PROBE_LINES))
     texts = [line for _, line in probe]
-    named = _pandas_header(texts, asked) or _named_header(texts, {*known, *asked})
+    above_row_names = _header_above_row_names(texts)
+    named = above_row_names or _pandas_header(texts, asked) or _named_header(texts, {*known, *asked})
     at, delimiter = named or _unnamed_header(texts)
     header_line, header = (probe[at][0], _names(texts[at], delimiter)) if at >= 0 else (0, [])
+    if above_row_names:
+        header.insert(0, "")
     body, titles, commented = probe[at + 1 :], max(at, 0), None
     if not named:
         between = [comment for comment in comments if header_line < comment[0] < body[0][0]]
@@ -84,18 +102,23 @@ def find_table(text: Iterable[str], known: Collection[str], asked: Collection[st
 
 
 def _content(
-    lines: Iterable[str], doubtful: list[int], comments: list[tuple[int, str]]
+    lines: Iterable[str], doubtful: list[int], comments: list[tuple[int, str]], rules: dict[int, str]
 ) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
+        if not line.isascii():
+            line = line.translate(_BARS)
         if line[0].isdigit():  # nearly every line of a large file
             yield number, line
         elif _COMMENT.match(line) and not re.match(r"#[,;]\w", line):  # "#" also heads a column of counters
             if re.match(r"\W*\d", line):
                 doubtful.append(number)
-            elif len(comments) < 10 * _PROBE_LINES:
+            elif len(comments) < 10 * PROBE_LINES:
                 comments.append((number, line))
         elif line.strip() == '""':
             doubtful.append(number)
+        elif _RULE.fullmatch(line):
+            if len(rules) < PROBE_LINES:
+                rules[number] = line
         elif not _BLANK.fullmatch(line):
             yield number, line
 
@@ -104,6 +127,8 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
     """One line's cells. A single column may still be quoted, padded to a sheet's width, or commented."""
     if delimiter is None:
         return [line.partition(" #")[0].strip().rstrip(",;").strip().strip('"')]
+    if delimiter == " " and line.isascii() and '"' not in line:
+        return line.split()
     line = line.strip().replace("\t", " ") if delimiter == " " else line
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -120,7 +145,46 @@ def _filled(line: str, delimiter: str | None) -> list[str]:
 
 
 def _is_data(line: str, delimiter: str | None) -> bool:
-    return any(_NUMBER_LIKE.fullmatch(cell) for cell in _filled(line, delimiter))
+    return any(_NUMBER_LIKE.fullmatch(cell) or is_duration(cell) for cell in _filled(line, delimiter))
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_duration(cell)
+
+
+def _header_above_row_names(lines: list[str]) -> tuple[int, str] | None:
+    """A header that is one cell short, as R writes and pandas prints it: each row begins with its name."""
+    for at, line in enumerate(lines[:-1]):
+        for delimiter in _DELIMITERS:
+            width = len(_cells(line, delimiter)) + 1
+            if (
+                all(len(_cells(row, delimiter)) == width for row in lines[at + 1 :])
+                and _is_data(lines[at + 1], delimiter)
+                and (not _is_data(line, delimiter) or line.startswith(" "))
+                and _are_row_names(line, lines[at + 1 :], delimiter)
+            ):
+                return at, delimiter
+    return None
+
+
+def _are_row_names(header: str, lines: list[str], delimiter: str) -> bool:
+    """The extra cell could also be a remark at the end, or the second half of "1 200", "1,5" or "12 ms"."""
+    rows, names = [_cells(line, delimiter) for line in lines], _names(header, delimiter)
+    firsts, seconds, *_ = columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
+    if len(set(firsts)) < len(rows) or not any(columns[-1]) or not all(names):
+        return False
+    if all(line.startswith('"') for line in (header, *lines)) and lines[0].count('"') < 2 * len(columns):
+        return True
+    for left, right in itertools.pairwise(columns):
+        pairs = zip(map(delimiter.join, zip(left, right, strict=True)), lines, strict=True)
+        if all(pair in line and _is_value(re.sub("^0 ", "1 ", pair)) for pair, line in pairs):
+            return False
+    if delimiter == " " and header.startswith(" " * (len(firsts[0]) + 1)) and not lines[0].startswith(" "):
+        return True
+    if any(_is_data(name, None) for name in names):
+        return False
+    counts = [list(map(str, range(start, start + len(rows)))) for start in (0, 1)]
+    return len(rows) > 1 and firsts in counts and (names[0] not in _COUNTERS or seconds in counts)
 
 
 def _pandas_header(lines: list[str], asked: Collection[str]) -> tuple[int, str | None] | None:
@@ -200,6 +264,8 @@ def _heads(line: str, below: str, delimiter: str | None) -> bool:
     """Whether the delimiter splits both lines. Titles have spaces too, so those must match in number."""
     if delimiter is None:
         return True
+    if delimiter == " " and is_duration(below.strip()):
+        return False
     above, beneath = len(_cells(line, delimiter)), len(_cells(below, delimiter))
     return above > 1 and (beneath == above if delimiter == " " else beneath > 1 or below.count('"') == 1)
 
@@ -207,7 +273,7 @@ def _heads(line: str, below: str, delimiter: str | None) -> bool:
 def _unnamed_header(lines: list[str]) -> tuple[int, str | None]:
     """The line just above the numbers (-1 if there is none), and the delimiter."""
     delimiter = None
-    if lines and not any(is_number(cell) for line in lines[-3:] for cell in _filled(line, None)):
+    if lines and not any(_is_value(cell) for line in lines[-3:] for cell in _filled(line, None)):
         delimiter = next((mark for mark in _DELIMITERS if len(_filled(lines[-1], mark)) > 1), None)
     first = next((at for at, line in enumerate(lines) if _is_data(line, delimiter)), None)
     if first is None:
