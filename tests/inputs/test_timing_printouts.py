@@ -77,9 +77,13 @@ def test_the_command_reads_r_and_slurm(cli, tmp_path, content, flags, ert):
         "n,seconds\n---,---\n1,0.5\n2,12.25\n3,3\n",
         "|n|seconds|\n|-|:-:|\n|1|0.5|\n|2|12.25|\n|3|3|\n",
         " n | seconds\n---+--------\n 1 |     0.5\n 2 |   12.25\n 3 |       3\n(3 rows)\n",
-        "+---+---------+\n| n | seconds |\n+===+=========+\n| 1 | 0.5 |\n| 2 | 12.25 |\n| 3 | 3 |\n+---+---+\n",
-        "┏━━━┳━━━━━━━━━┓\n┃ n ┃ seconds ┃\n┡━━━╇━━━━━━━━━┩\n│ 1 │ 0.5 │\n│ 2 │ 12.25 │\n│ 3 │ 3 │\n└───┴───┘\n",
+        "+---+-----+\n| n | seconds |\n+===+=====+\n| 1 | 0.5 |\n| 2 | 12.25 |\n| 3 | 3 |\n+---+---+\n",
+        "┏━━━┳━━━┓\n┃ n ┃ seconds ┃\n┡━━━╇━━━┩\n│ 1 │ 0.5 │\n│ 2 │ 12.25 │\n│ 3 │ 3 │\n└───┴───┘\n",
         "my run  seconds\n------  -------\na b         0.5\n          12.25\nc             3\n",
+        "\x1b[1mn\xa0\xa0seconds\x1b[0m\n1  0.5\n2  \x1b[31m12.25\x1b[0m\n3  3\n\x1b[0m",
+        ",time,solved\n-,[ms],\n1,500,1\n2,12250,1\n3,3000,1\n",
+        "run;seconds;\n1;0,5;cold\n2;12,25;\n3;3;\n",
+        "seconds,solved,\n0.5,TRUE,1\n12.25,TRUE,2\n3,TRUE,3\n",
         "0:00.5\n0:12.25\n0:03\n",
         "0.5\n0:12.25\n3\n",
         "0m0,500s\n0m12,250s\n0m3,000s\n",
@@ -94,7 +98,7 @@ def test_printed_layouts_read_the_same(read, content):
 
 
 def clock(time):
-    return f"{time.seconds // 3600:02}:{time.seconds // 60 % 60:02}:{time.seconds % 60:02}.{time.microseconds:06}"
+    return (dt.datetime.min + time).strftime("%H:%M:%S.%f")
 
 
 def minutes(time, form):

@@ -32,7 +32,7 @@ def batch(**options):
         (Sample(COSTS, solved=SOLVED), {}, None),
         (TABLE, {}, "seconds"),
         (pd.DataFrame(TABLE), {}, "seconds"),
-        ([pl.DataFrame(TABLE)], {}, "seconds"),
+        ([pl.DataFrame(TABLE).with_columns(seed=pl.lit(2**70, pl.Int128))], {}, "seconds"),
         (pd.DataFrame(TABLE).to_records(index=False), {}, "seconds"),
         (pd.DataFrame({0: DURATIONS, "end": list("aaaaab")}), {"solved": "end=a"}, "seconds"),
     ],

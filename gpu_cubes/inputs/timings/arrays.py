@@ -32,13 +32,15 @@ class Reals(NamedTuple):
 def as_array(given: Any) -> NDArray[Any]:
     if hasattr(getattr(given, "type", None), "index_type"):  # Arrow's dictionaries can lose their nulls
         given = given.cast(given.type.value_type)
+    elif str(getattr(given, "dtype", "")).endswith("Int128"):  # polars has them, and NumPy does not
+        given = given.to_list()
     return np.asanyarray(given)
 
 
 def reals(given: Any, name: str, *, flags: bool = False) -> Reals:
     """Numbers or durations, of any shape. With `flags`, true and false are allowed too."""
     try:
-        if has_unit := hasattr(type(given), "to") and _unit(given) is not None:  # pint and astropy
+        if has_unit := hasattr(type(given), "to") and bool(_unit(given)):
             given = _in_seconds(given, name)
         array = as_array(given)
         if isinstance(given, list | tuple) and array.dtype.kind == "m" and array.ndim == 1:
@@ -63,8 +65,10 @@ def reals(given: Any, name: str, *, flags: bool = False) -> Reals:
     return Reals(values, masked, are_durations or has_unit)
 
 
-def _unit(quantity: Any) -> Any:
-    return getattr(quantity, "units", getattr(quantity, "unit", None))
+def _unit(quantity: Any) -> str:
+    """As pint and astropy keep it, and empty if there is none."""
+    unit = getattr(quantity, "units", getattr(quantity, "unit", None))
+    return "" if unit is None else str(unit).replace("dimensionless", "")
 
 
 def _in_seconds(quantity: Any, name: str) -> Any:

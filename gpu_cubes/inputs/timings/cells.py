@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings import frames
 from gpu_cubes.inputs.timings.arrays import as_array
+from gpu_cubes.inputs.timings.numbers import is_number
 from gpu_cubes.inputs.timings.outcomes import MOST_OUTCOMES
 from gpu_cubes.inputs.timings.table import TextTable
 
@@ -69,13 +70,22 @@ def from_text(table: TextTable, names: set[str | None]) -> Gathered:
     return Gathered(lines, columns, unused)
 
 
+def _overflows(row: list[str], width: int, table: TextTable) -> bool:
+    """A column with no name may hold remarks. But 0,5 split at its comma would fill that column too."""
+    if table.delimiter == "," and "".join(row[width:]).strip():
+        return len(row) > len(table.header) or any(
+            is_number(",".join(two)) for two in itertools.pairwise(row)
+        )
+    return bool("".join(row[len(table.header) or 1 :]).strip())
+
+
 def _checked_rows(table: TextTable, needed: int) -> Iterator[tuple[int, list[str]]]:
     width = max((at + 1 for at, name in enumerate(table.header) if name), default=1)
     # Other delimiters keep the place of a missing cell, but spaces shift its neighbours.
     if table.delimiter == " ":
         needed = width
     for line, row in table.rows:
-        if len(row) < needed or (len(row) > width and "".join(row[width:]).strip()):
+        if len(row) < needed or (len(row) > width and _overflows(row, width, table)):
             raise InputError(f"line {line}: the header has {width} cells, but this row has {len(row)}")
         if not row[0][:1].isdigit() and any(map(_SUMMARY.fullmatch, row[:2])):
             raise InputError(f"line {line}: it is a summary, not a trial; delete it or start it with #")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings import cells as gathering, numbers, outcomes, plausibility
 from gpu_cubes.inputs.timings.arrays import reals
-from gpu_cubes.inputs.timings.durations import is_duration, read_durations
+from gpu_cubes.inputs.timings.durations import NANOSECONDS, is_duration, read_durations
 from gpu_cubes.inputs.timings.frames import Frame, cell_text
 from gpu_cubes.inputs.timings.outcomes import SolvedColumn, listed
 from gpu_cubes.inputs.timings.table import TextTable, column_name, is_unnamed
@@ -112,6 +112,9 @@ def from_table(table: TextTable, request: Request, frame: Frame | None = None) -
         costs, are_durations = _text_costs(table, column, columns[column], lines, request.mark, notes)
     else:
         costs, are_durations = _typed_costs(typed, column)
+    unit = dict(zip(table.header, table.units, strict=False)).get(column or "")
+    if unit in NANOSECONDS and not are_durations:
+        costs, are_durations = costs * (NANOSECONDS[unit] / 1e9), True
 
     solved = np.ones(len(costs), dtype=bool)
     if outcome:
@@ -200,6 +203,8 @@ def _layout_notes(table: TextTable, column: str | None, request: Request) -> lis
     notes = []
     if table.title_lines:
         notes.append(f"Skipped {table.title_lines} line(s) of text above the heading {shown(column)}.")
+    if table.units:
+        notes.append("Took the row under the header for units.")
     if table.is_commented:
         notes.append(f"Took the comment on line {table.header_line} for the header.")
     if column == "0" and table.delimiter is None and not request.column:

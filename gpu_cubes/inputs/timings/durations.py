@@ -14,7 +14,7 @@ from gpu_cubes.inputs.timings.numbers import is_number, read_costs
 from gpu_cubes.text.numerals import shown
 
 # In lower case only, as 5M may be five million.
-_NANOSECONDS = {
+NANOSECONDS = {
     name: size
     for size, names in {
         86_400 * 10**9: "d day days",
@@ -27,7 +27,7 @@ _NANOSECONDS = {
     }.items()
     for name in names.split()
 }
-_UNIT = "|".join(sorted(_NANOSECONDS, key=len, reverse=True))
+_UNIT = "|".join(sorted(NANOSECONDS, key=len, reverse=True))
 _AMOUNT = r"[0-9]{1,20}(?:[.,][0-9]+)?"
 _QUANTITY = re.compile(rf"([-+]?[.,]?[0-9][0-9.,'’_\u00a0\u202f]*(?:[eE][-+]?[0-9]+)?)\s?({_UNIT})")
 _PART = re.compile(rf"({_AMOUNT})\s?({_UNIT})(?:,?\s)?")
@@ -68,10 +68,10 @@ def _compound(cell: str) -> float | None:
         parts = _PART.findall(cell)
     else:
         return None
-    sizes = [_NANOSECONDS[unit] for _, unit in parts]
+    sizes = [NANOSECONDS[unit] for _, unit in parts]
     if sizes != sorted(set(sizes), reverse=True):
         return None
-    return sum(float(amount.replace(",", ".")) * _NANOSECONDS[unit] for amount, unit in parts) / 1e9
+    return sum(float(amount.replace(",", ".")) * NANOSECONDS[unit] for amount, unit in parts) / 1e9
 
 
 def read_durations(
@@ -95,7 +95,7 @@ def read_durations(
             raise InputError(_fault(cells, lines, at))
         places.append(at)
         amounts.append(amount)
-        sizes.append(_NANOSECONDS[unit])
+        sizes.append(NANOSECONDS[unit])
     if places:
         own = [lines[at] for at in places]
         seconds[places] = read_costs(amounts, own, mark_of(amounts, own)) * np.array(sizes) / 1e9

@@ -1,4 +1,4 @@
-"""Tables printed for people to read, turned into lines with a tab between cells. Lines come numbered."""
+"""Tables that were printed for people to read, rewritten as plain lines of cells."""
 
 import itertools
 import re
@@ -10,6 +10,18 @@ from gpu_cubes.text.numerals import shown
 Line = tuple[int, str]
 
 _SHELL_TIME = re.compile(r"\s*(real|user|sys)\s+(\d\S*)\s*")
+_BARS = re.compile("[│┃║┆]")
+_COLOURS = re.compile(r"\x1b\[[0-9;]*[mK]")
+_HARD_SPACES = re.compile(r"\xa0(?:(?=\s)|(?<=\s\xa0))")  # one alone may group digits
+
+
+def undecorated(line: str) -> str:
+    """Without a terminal's colours and drawn bars, or the padding of a web page."""
+    if "\x1b" in line:
+        line = _COLOURS.sub("", line) or "\n"
+    if "\xa0" in line:
+        line = _HARD_SPACES.sub(" ", line)
+    return _BARS.sub("|", line)
 
 
 def is_shell_time(lines: list[Line]) -> bool:

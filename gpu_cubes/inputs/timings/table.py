@@ -4,13 +4,13 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings import printed
-from gpu_cubes.inputs.timings.durations import is_duration
+from gpu_cubes.inputs.timings.durations import NANOSECONDS, is_duration
 from gpu_cubes.inputs.timings.numbers import is_number
 from gpu_cubes.text.decoding import text_lines
 from gpu_cubes.text.numerals import plain_minus, shown
@@ -20,7 +20,7 @@ PROBE_LINES = 100
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
-_BARS = str.maketrans(dict.fromkeys("│┃║┆", "|"))
+_PLAIN = re.compile(r'[\s"|]*+(?!sep=)[^\W_]')
 _BLANK = re.compile(r"""(?:[\s,;|:\x1a\ufeff]|"")*+|```\w*\s*|\(\d+ rows?\)\s*""")
 _RULE = re.compile(  # a dash or two alone is a lost value
     r"""(?=.*(?:[-=_~]{3}|[─-╿]|\|:?-+:?\||--[ +]+-))[-=_~─-╿+|:,;"\s\ufeff]*+"""
@@ -50,6 +50,8 @@ class TextTable:
     header_line: int = 0
     is_commented: bool = False
     """Whether the header is a comment."""
+    units: Sequence[str] = ()
+    """The row of units under the header, if there is one."""
 
 
 def column_name(text: str) -> str:
@@ -66,7 +68,10 @@ def read_lines(path: Path) -> Iterator[str]:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(f"it is larger than {MAX_BYTES >> 20} MiB, the limit for a text file")
-    return text_lines(io.BytesIO(data))
+    lines = text_lines(io.BytesIO(data))  # refuses what is not text
+    if data.isascii() and b"\0" not in data:  # quicker, with no line to decode
+        return io.TextIOWrapper(io.BytesIO(data), "ascii")
+    return lines
 
 
 def find_table(text: Iterable[str], known: Collection[str], asked: Collection[str]) -> TextTable:
@@ -83,6 +88,7 @@ def find_table(text: Iterable[str], known: Collection[str], asked: Collection[st
         rewritten = printed.by_rule(probe, lines, rules)
     if rewritten:
         lines, probe = rewritten, list(itertools.islice(rewritten, PROBE_LINES))
+    units = _take_units(probe, known)
     texts = [line for _, line in probe]
     above_row_names = _header_above_row_names(texts)
     named = above_row_names or _pandas_header(texts, asked) or _named_header(texts, {*known, *asked})
@@ -98,16 +104,16 @@ def find_table(text: Iterable[str], known: Collection[str], asked: Collection[st
         (header_line, header, delimiter), titles = commented, at + 1
     opening = [_cells(line, delimiter) for _, line in body]
     rows = _rows(itertools.chain(body, lines), delimiter)
-    return TextTable(header, rows, delimiter, titles, opening, doubtful, header_line, bool(commented))
+    return TextTable(header, rows, delimiter, titles, opening, doubtful, header_line, bool(commented), units)
 
 
 def _content(
     lines: Iterable[str], doubtful: list[int], comments: list[tuple[int, str]], rules: dict[int, str]
 ) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
-        if not line.isascii():
-            line = line.translate(_BARS)
-        if line[0].isdigit():  # nearly every line of a large file
+        if not line.isascii() or "\x1b" in line:
+            line = printed.undecorated(line)
+        if line[0].isdigit() or _PLAIN.match(line):  # nearly every line of a large file
             yield number, line
         elif _COMMENT.match(line) and not re.match(r"#[,;]\w", line):  # "#" also heads a column of counters
             if re.match(r"\W*\d", line):
@@ -150,6 +156,28 @@ def _is_data(line: str, delimiter: str | None) -> bool:
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or is_duration(cell)
+
+
+def _take_units(probe: list[printed.Line], known: Collection[str]) -> list[str]:
+    """Remove a row such as "-,ms,[count]" from between the header and the numbers, and give its cells."""
+    for at in range(1, len(probe) - 1):
+        (_, above), (_, line), (_, below) = probe[at - 1 : at + 2]
+        for delimiter in _DELIMITERS:
+            if not _is_data(above, delimiter) and len(_filled(above, delimiter)) > 1:
+                units = [cell.strip() for cell in _cells(line, delimiter)]
+                if (
+                    len(units) == len(_cells(above, delimiter))
+                    and all(
+                        unit in NANOSECONDS or re.fullmatch(r"[-#%]?|[(\[]\D*[)\]]", unit) for unit in units
+                    )
+                    and not any(unit in known for unit in units)
+                    and _is_data(below, delimiter)
+                ):
+                    del probe[at]
+                    return [unit.strip("()[]") for unit in units]
+        if line[0].isdigit():
+            break
+    return []
 
 
 def _header_above_row_names(lines: list[str]) -> tuple[int, str] | None:
@@ -294,8 +322,15 @@ def _unnamed_header(lines: list[str]) -> tuple[int, str | None]:
 
 def _rows(lines: Iterable[tuple[int, str]], delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
     if delimiter in (None, " "):
-        yield from ((number, _cells(line, delimiter)) for number, line in lines)
+        for number, line in lines:
+            yield number, _cells(line, delimiter)
         return
+    lines = iter(lines)
+    for number, line in lines:  # splitting is quicker, until a cell is quoted
+        if '"' in line:
+            lines = itertools.chain([(number, line)], lines)
+            break
+        yield number, line.rstrip("\n").split(delimiter)
     taken: list[int] = []  # a quoted cell may span lines
 
     def texts() -> Iterator[str]:
