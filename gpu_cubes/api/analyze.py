@@ -75,11 +75,8 @@ def analyze(
             raise InputError(f"the column {shown(column)} contradicts the metric {shown(metric)}")
         metric = column_name(column)
     duration = duration_seconds(within)
-    threshold = (
-        None
-        if within is None
-        else positive_real(within if duration is None else duration, "within", high=1e30)
-    )
+    limit = within if duration is None else duration
+    threshold = None if limit is None else positive_real(limit, "within", high=1e30)
     if page:
         output.check_file(page, PAGE_SUFFIXES, paths)
     if folder:
@@ -125,17 +122,10 @@ def analyze(
 def _listed(files: Any, request: Request) -> list[tuple[object, Any]]:
     """Each input, after the caller's name for it, if any."""
     if isinstance(files, Mapping):
-        has_column = {column_name(str(key)) for key in files} & {
-            *request.names,
-            *METRICS,
-            "solved",
-            "censored",
-        }
-        return (
-            [(None, dict(files))]
-            if has_column and all(map(_is_array, files.values()))
-            else list(files.items())
-        )
+        columns = {*request.names, *METRICS, "solved", "censored"}
+        if any(column_name(str(key)) in columns for key in files) and all(map(_is_array, files.values())):
+            return [(None, dict(files))]  # one table
+        return list(files.items())
     if isinstance(files, str | bytes) or not isinstance(files, Iterable) or as_frame(files):
         return [(None, files)]
     if getattr(files, "ndim", 1) != 1:

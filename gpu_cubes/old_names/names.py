@@ -55,7 +55,8 @@ NAMES = {
     "exhaustive.lattice.strips": {"Box": "exhaustive.lattice.strips:TileBox"},
     "exhaustive.sweep": _moved("old_names.pieces", "sweep"),
     "inputs.timings.outcomes": {"Outcome": "inputs.timings.outcomes:SolvedColumn"},
-    "inputs.timings.samples": _moved("old_names.analysis", "read_timings"),
+    "inputs.timings.samples": _moved("old_names.analysis", "read_timings")
+    | _moved("inputs.timings.columns", "METRICS"),
     "inputs.timings.table": _moved("old_names.analysis", "read_table"),
     "machine.placement": _moved("chains.backends.selection", "KNOWN_ANSWER local_backend"),
     "machine.sitting": _moved("old_names.chains", "throughput"),

@@ -1,15 +1,18 @@
-"""Tables that were printed for people to read, rewritten as plain lines of cells."""
+"""What tables printed for people have beside their cells: colours, rules, units and row names."""
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from gpu_cubes.errors import InputError
+from gpu_cubes.inputs.timings.durations import NANOSECONDS
+from gpu_cubes.inputs.timings.splitting import DELIMITERS, cells_of, filled_cells, is_data, is_value
 from gpu_cubes.text.numerals import shown
 
 Line = tuple[int, str]
 
 _SHELL_TIME = re.compile(r"\s*(real|user|sys)\s+(\d\S*)\s*")
+_COUNTERS = {"#", "i", "id", "index", "n", "no", "nr", "run", "seed", "trial"}
 _BARS = re.compile("[│┃║┆]")
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[mK]")
 _HARD_SPACES = re.compile(r"\xa0(?:(?=\s)|(?<=\s\xa0))")  # one alone may group digits
@@ -66,3 +69,63 @@ def _all_cut(lines: Iterable[Line], spans: list[tuple[int, int]]) -> Iterator[Li
         if not (cut := _cut(line, spans)):
             raise InputError(f"line {number}: it does not line up with the rule under the header")
         yield number, cut
+
+
+def take_units(probe: list[Line], known: Collection[str]) -> list[str]:
+    """Remove a row such as "-,ms,[count]" from between the header and the numbers, and give its cells."""
+    for at in range(1, len(probe) - 1):
+        (_, above), (_, line), (_, below) = probe[at - 1 : at + 2]
+        for delimiter in DELIMITERS:
+            if not is_data(above, delimiter) and len(filled_cells(above, delimiter)) > 1:
+                units = [cell.strip() for cell in cells_of(line, delimiter)]
+                if (
+                    len(units) == len(cells_of(above, delimiter))
+                    and all(
+                        unit in NANOSECONDS or re.fullmatch(r"[-#%]?|[(\[]\D*[)\]]", unit) for unit in units
+                    )
+                    and not any(unit in known for unit in units)
+                    and is_data(below, delimiter)
+                ):
+                    del probe[at]
+                    return [unit.strip("()[]") for unit in units]
+        if line[0].isdigit():
+            break
+    return []
+
+
+def header_above_row_names(lines: list[str]) -> tuple[int, str] | None:
+    """A header that is one cell short, as R writes and pandas prints it: each row begins with its name."""
+    for at, line in enumerate(lines[:-1]):
+        for delimiter in DELIMITERS:
+            width = len(cells_of(line, delimiter)) + 1
+            if (
+                all(len(cells_of(row, delimiter)) == width for row in lines[at + 1 :])
+                and is_data(lines[at + 1], delimiter)
+                and (not is_data(line, delimiter) or line.startswith(" "))
+                and _are_row_names(line, lines[at + 1 :], delimiter)
+            ):
+                return at, delimiter
+    return None
+
+
+def _are_row_names(header: str, lines: list[str], delimiter: str) -> bool:
+    """The extra cell could also be a remark at the end, or the second half of "1 200", "1,5" or "12 ms"."""
+    rows, names = (
+        [cells_of(line, delimiter) for line in lines],
+        [name.casefold().strip() for name in cells_of(header, delimiter)],
+    )
+    firsts, seconds, *_ = columns = [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
+    if len(set(firsts)) < len(rows) or not any(columns[-1]) or not all(names):
+        return False
+    if all(line.startswith('"') for line in (header, *lines)) and lines[0].count('"') < 2 * len(columns):
+        return True
+    for left, right in itertools.pairwise(columns):
+        pairs = zip(map(delimiter.join, zip(left, right, strict=True)), lines, strict=True)
+        if all(pair in line and is_value(re.sub("^0 ", "1 ", pair)) for pair, line in pairs):
+            return False
+    if delimiter == " " and header.startswith(" " * (len(firsts[0]) + 1)) and not lines[0].startswith(" "):
+        return True
+    if any(is_data(name, None) for name in names):
+        return False
+    counts = [list(map(str, range(start, start + len(rows)))) for start in (0, 1)]
+    return len(rows) > 1 and firsts in counts and (names[0] not in _COUNTERS or seconds in counts)
