@@ -19,7 +19,7 @@ NAMES = {
     },
     "chains.journal": _moved("machine.checkpoints", "SHORTEST_INTERVAL LONGEST_INTERVAL"),
     "chains.storage.run": _moved("old_names.chains", "CSV_HEADER csv_lines read_run"),
-    "chains.storage.stream": {"RunStream.of": "old_names.chains:stream_of"},
+    "chains.storage.stream": {"RunStream.of": "report.sources:stream_of"},
     "cli.survey": {"Announcer": "cli.survey:announcer"},
     "cli.terminal": _moved("text.wording", "figure plural"),
     "cuda.arguments": _moved(
@@ -56,13 +56,13 @@ NAMES = {
     "exhaustive.sweep": _moved("old_names.pieces", "sweep"),
     "heuristics.operations": _moved("heuristics.functions", "exp"),
     "inputs.timings.outcomes": {"Outcome": "inputs.timings.outcomes:SolvedColumn"},
-    "inputs.timings.samples": _moved("old_names.analysis", "read_timings"),
+    "inputs.timings.samples": _moved("old_names.analysis", "read_timings")
+    | _moved("inputs.timings.columns", "METRICS"),
     "inputs.timings.table": _moved("old_names.analysis", "read_table"),
     "machine.placement": _moved("chains.backends.selection", "KNOWN_ANSWER local_backend"),
     "machine.sitting": _moved("old_names.chains", "throughput"),
     "machine.workers": _moved("old_names.pieces", "Workers on_each_worker open_workers worker_threads"),
     "report.output": {"check": "report.output:check_study_folder"},
-    "report.sources": _moved("old_names.analysis", "from_run"),
     "report.throughput": _moved("report.drawing", "IMAGE_FORMATS"),
     "runs": {"Run": "chains.storage.run:Run", "is_run_file": "runs.file:is_run_file"},
     "runs.file": {
