@@ -61,12 +61,12 @@ def _file_audit(evidence: Evidence, files: int) -> FileAudit:
     for name, (found, expected) in evidence.workers.items() if len(evidence.workers) > 1 else ():
         if not (own := WitnessCount.tested(name, found, expected, files * len(evidence.workers))).passed:
             failures.append(f"by its own account, {name} had {own}")
-    part = evidence.request and evidence.request.part
+    part = evidence.request.part if evidence.request else None
     return FileAudit(evidence.name, part, evidence.seconds, count, tuple(failures))
 
 
 def _hunt_audit(request: Request, coverage: Coverage, hunts: int) -> HuntAudit:
-    """Counts are pooled only within a hunt, as another may walk the same tiles and have the same witnesses."""
+    """Counts are pooled only within a hunt, as another may have walked the same tiles."""
     odds, ahead, expected = Odds(request), list[Cell](), 0.0
     for step in coverage.ahead:
         if chance_of(expected := expected + odds.expected_in([step])) > NEXT_CHANCE and ahead:

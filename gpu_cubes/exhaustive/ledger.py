@@ -77,7 +77,7 @@ class BaseLedger(ABC, Generic[Frontier]):
     def save(self, seconds: float, *, last: bool = False) -> None:
         with self._timer.saving(seconds):
             writer, state = self._writer, self._state()
-            records = self._records() | {"solutions": self._unsaved}
+            records: dict[str, Any] = self._records() | {"solutions": self._unsaved}
             if writer and writer.checkpoint(seconds, state=state, last=last, **records):
                 self._unsaved = []
                 self._note_saved()

@@ -14,7 +14,7 @@ MODEL_ERROR = 0.005
 ALARM = 1e-11
 """A run stops at a count that is less likely. A century at 400 witnesses a second makes 5·10¹⁰ tests."""
 BLOCKS = tuple(32 * 4**power for power in range(8))
-"""Counts are tested in blocks of so many expected witnesses: small for a quick alarm, large for a fine one."""
+"""Counts are tested in blocks of so many expected: small for a quick alarm, and large for a fine one."""
 
 
 def chance_of_count(found: ArrayLike, expected: ArrayLike) -> np.ndarray:

@@ -5,7 +5,7 @@ from gpu_cubes.exhaustive.hunt.audit.tallies import WitnessCount
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.text.numerals import decimal_text, round_figure
 
-CANNOT_SHOW = "An audit shows that the work was done, on sound hardware. It cannot show that nobody held a solution back."
+CANNOT_SHOW = "An audit shows that the work was done. It cannot show that nobody held a solution back."
 
 
 def subject(hunt: HuntAudit) -> str:

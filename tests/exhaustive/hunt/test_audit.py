@@ -79,7 +79,7 @@ def test_a_forgery_fails_and_counts_for_nothing(parts, file, forgery, cli):
 
 @pytest.mark.parametrize("is_padded", [False, True], ids=["bare", "with witnesses copied from another piece"])
 def test_a_range_that_was_not_searched_fails(file, is_padded):
-    ((low, high),) = (
+    ((_, high),) = (
         map(Fraction, row) for row in query(file, f"SELECT low, high FROM ranges WHERE range = {LAST}")
     )
     edit(file, f"UPDATE ranges SET high = '{decimal_text(high + Fraction(2, 10**5))}' WHERE range = {LAST}")

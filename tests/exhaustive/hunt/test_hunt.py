@@ -154,7 +154,7 @@ def test_a_back_end_that_drops_tiles_is_stopped_and_its_work_is_given_back(plent
     sound = hunt(beyond=10**12, out=out, **after(5e-5), **CPU)
     with monkeypatch.context() as patch:
         patch.setattr(cpu, "search_strip", lambda strip: honest(strip.part(0, max(9000, strip.tiles // 2))))
-        with pytest.raises(BackendFaultError, match="witnesses where .* were due"):
+        with pytest.raises(BackendFaultError, match=r"witnesses where .* were due"):
             hunt(beyond=10**12, out=out, time_limit=60, **CPU)
     later = hunt(beyond=10**12, out=out, **after(1e-4), **CPU)
     assert later.expected_solutions > sound.expected_solutions and audit(out).status == "passed"

@@ -68,9 +68,9 @@ def worst_stretch(claims: Sequence[Claim], files: int) -> str | None:
         windows.append(np.column_stack([starts, starts + width]))
         width *= 2
     lows, highs = np.vstack(windows).T
-    found = places.searchsorted(highs) - places.searchsorted(lows)
+    found = np.diff(places.searchsorted([lows, highs]), axis=0)[0]
     chances = chance_of_count(found, highs - lows)
-    if not len(chances) or chances[at := chances.argmin()] >= FALSE_ALARM / files / len(chances):
+    if not len(chances) or chances[at := int(chances.argmin())] >= FALSE_ALARM / files / len(chances):
         return None
     cell = claims[min(len(claims), int(ends.searchsorted((lows[at] + highs[at]) / 2, "right"))) - 1].cell
     return f"{found[at]:,} witnesses where {highs[at] - lows[at]:,.0f} were expected, in or around {cell}"
