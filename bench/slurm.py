@@ -1,4 +1,4 @@
-"""Run the SLURM recipe of docs/clusters.md across several wall times, with no SLURM. Unix only.
+"""Run the SLURM recipe of docs/guides/clusters.md across several wall times, with no SLURM. Unix only.
 
 python -m bench.slurm
 
@@ -36,7 +36,7 @@ SMALLER = {
 
 
 def main() -> None:
-    manual = (Path(__file__).parents[1] / "docs/clusters.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs/guides/clusters.md").read_text(encoding="utf-8")
     recipe = next(
         block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "SLURMCluster" in block
     )

@@ -24,12 +24,12 @@ NO_ROOTS = Roots(1, ())
 
 
 def floor_cbrt(n: int) -> int:
-    """The largest integer whose cube is at most n."""
-    root = round(math.cbrt(n))
-    while root**3 > n:
-        root -= 1
-    while (root + 1) ** 3 <= n:
-        root += 1
+    """The largest integer whose cube is at most n, by Newton's method from above."""
+    if (n := int(n)) <= 0:
+        return n and -floor_cbrt(-n - 1) - 1
+    root = int(math.cbrt(n)) + 1 if n < 2**120 else 1 << n.bit_length() // 3 + 1
+    while (lower := (2 * root + n // root**2) // 3) < root:
+        root = lower
     return root
 
 

@@ -38,3 +38,9 @@ def test_cube_roots_match_brute_force(p):
             period, residues = cube_roots(k, p, power)
             roots = sorted(z for residue in residues for z in range(residue, power, period))
             assert roots == expected.get(k % power, [])
+
+
+@given(st.integers(-(10**40), 10**40), st.integers(-1, 1))
+def test_a_cube_root_of_any_size(root, offset):
+    found = floor_cbrt(n := root**3 + offset)
+    assert found**3 <= n < (found + 1) ** 3

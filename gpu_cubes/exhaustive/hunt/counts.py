@@ -18,28 +18,27 @@ BLOCKS = tuple(32 * 4**power for power in range(8))
 
 
 def chance_of_count(found: ArrayLike, expected: ArrayLike) -> np.ndarray:
-    """By Poisson's law, of a count so far from what is expected, on either side."""
-    from scipy.special import gammainc, gammaincc
+    """By Poisson's law, of so few or fewer.
 
-    found, expected = np.asarray(found, float), np.asarray(expected, float)
-    so_few = gammaincc(found + 1, expected * (1 - MODEL_ERROR))
-    so_many = np.where(found > 0, gammainc(np.maximum(found, 1), expected * (1 + MODEL_ERROR)), 1.0)
-    return np.minimum(1.0, 2 * np.minimum(so_few, so_many))
+    Too many is no fault: each is checked and distinct, and a polynomial family may add its own.
+    """
+    from scipy.special import gammaincc
+
+    return gammaincc(np.asarray(found, float) + 1, np.asarray(expected, float) * (1 - MODEL_ERROR))
 
 
 def least_loss(expected: float, alarm: float) -> float | None:
     """The share of the work whose loss would be noticed nine times in ten. None if not even all of it."""
-    low, high = 0.0, 1.0
     if chance_of_count(0, expected) >= alarm:
         return None
+    missed, noticed = 0.0, 1.0
     for _ in range(20):
-        left = expected * (1 - (low + high) / 2)
-        is_noticed = (
-            chance_of_count(left + 1.28 * math.sqrt(left), expected) < alarm
-            and left + 1.28 * math.sqrt(left) < expected
-        )
-        low, high = (low, (low + high) / 2) if is_noticed else ((low + high) / 2, high)
-    return high
+        left = expected * (1 - (loss := (missed + noticed) / 2))
+        if chance_of_count(left + 1.28 * math.sqrt(left), expected) < alarm:
+            noticed = loss
+        else:
+            missed = loss
+    return noticed
 
 
 @dataclass

@@ -119,7 +119,8 @@ class HuntLedger(BaseLedger[Frontier]):
             Range(piece.cell.height, piece.cell.slice, piece.reach, self._sitting),
             mark.last_range,
         )
-        if last and last.slice[1] == searched.slice[0] and last._replace(slice=searched.slice) == searched:
+        is_mid_step = searched.slice[0] > self._plan.steps[self.frontier.step].slice[0]
+        if last and is_mid_step and last._replace(slice=searched.slice) == searched:
             searched = searched._replace(slice=(self._ranges.pop().slice[0], searched.slice[1]))
         self._ranges_saved = min(self._ranges_saved, len(self._ranges))
         if self._writer:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from gpu_cubes.exhaustive.density import AT_INFINITY, total_density
 from gpu_cubes.exhaustive.hunt import reported
 from gpu_cubes.exhaustive.hunt.steps import Request
 from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.chosen import ChosenK
 from gpu_cubes.exhaustive.lattice.curve import bend
 from gpu_cubes.exhaustive.lattice.volume import LAST_RATIO
 
@@ -17,9 +20,20 @@ TILE_VOLUME = 300
 _POINTS = (np.arange(8) + 0.5) / 8
 
 
+@lru_cache(maxsize=1024)
+def _width_of(low: tuple[int, int], high: tuple[int, int]) -> float:
+    """Thousands of steps share a few hundred slices, and fractions are slow, even to hash."""
+    return float(min(Fraction(*high), LAST_RATIO) - min(Fraction(*low), LAST_RATIO))
+
+
+@lru_cache(maxsize=16)
+def _density_of(chosen: ChosenK, primitive: bool) -> float:
+    return total_density(chosen.as_array(), primitive)
+
+
 def width_of(cell: Cell) -> float:
     """Of the part of its slice that the curve passes through."""
-    return float(min(cell.slice[1], LAST_RATIO) - min(cell.slice[0], LAST_RATIO))
+    return _width_of(*(end.as_integer_ratio() for end in cell.slice))
 
 
 def tiles_in(cell: Cell, request: Request) -> float:
@@ -35,7 +49,7 @@ def chance_of(expected: float) -> float:
 class Odds:
     def __init__(self, request: Request) -> None:
         self._request = request
-        self.density = total_density(request.chosen.as_array(), request.primitive)
+        self.density = _density_of(request.chosen, request.primitive)
 
     def expected_in(self, cells: Iterable[Cell]) -> float:
         """Heights that are done already count for nothing, and nor do those where d would round to 0."""

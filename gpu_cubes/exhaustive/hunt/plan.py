@@ -61,7 +61,7 @@ class HuntPlan(method.Plan[Piece, Frontier]):
         return self._tiles_before[frontier.step] + tiles_in(done, self.request)
 
     def reach_at(self, frontier: Frontier) -> int:
-        return reach_for(self.steps[frontier.step], self.tiles_before(frontier), self.request)
+        return reach_for(self.steps[frontier.step], frontier.ratio, self.tiles_before(frontier), self.request)
 
     def pieces(
         self, frontier: Frontier, pace: float = 1.0, size: float = 1.0

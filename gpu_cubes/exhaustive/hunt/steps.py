@@ -6,7 +6,7 @@ is in proportion to H·∛(X/Y⁵). So the best odds are where H·∛(XY) is lea
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from gpu_cubes.exhaustive.hunt.reported import reported_height
@@ -22,7 +22,18 @@ GROWTH = 4
 PLACES = 10**12
 
 
-def _rounded_down(height: int) -> int:
+def column_and_height(cell: Cell) -> tuple[int, int]:
+    """What tells a step, or a part of one, from the others."""
+    low = cell.slice[0]
+    return min(
+        COLUMNS - 1, low.numerator * COLUMN.denominator // (low.denominator * COLUMN.numerator)
+    ), cell.height[0]
+
+
+@cache
+def _reported_in(column: int) -> int:
+    """Rounded down to three digits."""
+    height = reported_height((column + 1) * COLUMN)
     unit = 10 ** max(0, len(str(height)) - 3)
     return (height - 1) // unit * unit
 
@@ -65,8 +76,9 @@ class Request:
     def steps(self) -> list[Cell]:
         ranked = []
         for column in range(COLUMNS):
-            middle, ratios = (column + Fraction(1, 2)) * COLUMN, self._share_of(column)
-            done = self.beyond or _rounded_down(reported_height((column + 1) * COLUMN))
+            # The first column waits behind two others, as a hunt should not begin where it has no witnesses.
+            middle, ratios = ((column or 3) + Fraction(1, 2)) * COLUMN, self._share_of(column)
+            done = self.beyond or _reported_in(column)
             cubed_xy = int(middle**3 * (1 - middle**3) * 10**18)
             while done < MAX_HEIGHT:
                 step = Cell(self.chosen.simplest, (done + 1, min(GROWTH * done, MAX_HEIGHT)), ratios)

@@ -6,6 +6,7 @@ the work mounts up, so that their number grows only with the logarithm of the wo
 
 import itertools
 import math
+from fractions import Fraction
 from functools import cache
 
 from gpu_cubes.exhaustive.hunt.odds import tiles_in
@@ -19,8 +20,10 @@ MOST_A_TILE = 1e-5
 """One costs about as much as 1,000 tiles, so this many cost 1 %."""
 FOR_EACH_E_FOLD = 80_000
 """So many more come each time that the work grows by a factor of e."""
-LEAST_REACH, LEAST_D = 10_000, 10_000
-"""With fewer k, or fewer d, their own quirks would show in the counts. Such places have no witnesses."""
+LEAST_REACH = 10_000
+"""With fewer k, their own densities would show in the counts."""
+FAMILIES_END = 4
+"""Times height^(-1/4). Below that ratio, polynomial families of near misses swamp the prediction."""
 _ZETA_3 = 1.2020569031595942
 
 
@@ -42,11 +45,11 @@ def expected_witnesses(cell: Cell, reach: int, lattice: Sublattice) -> float:
     return reach * curve_measure(cell) * rise * _primitive_share(lattice) / lattice.index
 
 
-def reach_for(step: Cell, tiles_done: float, request: Request) -> int:
+def reach_for(step: Cell, ratio: Fraction, tiles_done: float, request: Request) -> int:
     """It follows from the place in the plan alone, so an audit can work it out too. 0 means no witnesses."""
     wanted = min(MOST_A_TILE, FOR_EACH_E_FOLD / max(tiles_done, 1.0)) * tiles_in(step, request)
     reach = min(MAX_K, wanted / expected_witnesses(step, 1, request.lattice))
-    if reach < LEAST_REACH or step.height[0] * step.slice[0] ** 3 < 3 * LEAST_D:
+    if reach < LEAST_REACH or step.height[0] * ratio**4 < FAMILIES_END**4:
         return 0
     unit = 10 ** (len(str(int(reach))) - 2)  # two digits, so that it stays the same for many pieces
     return int(reach) // unit * unit

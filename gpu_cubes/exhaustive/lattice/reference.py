@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from gpu_cubes.exhaustive.arithmetic import floor_cbrt
 from gpu_cubes.exhaustive.lattice.cell import Triple
 from gpu_cubes.exhaustive.lattice.strip_result import StripResult
 from gpu_cubes.exhaustive.lattice.strips import RATIO_BITS, Strip
@@ -16,13 +17,6 @@ ONE = 2**256
 
 Row = list[int]
 """A triple's place in the box, in units of 1/ONE, and then the triple."""
-
-
-def _cube_root(n: int) -> int:
-    root = 1 << n.bit_length() // 3 + 1
-    while (lower := (2 * root + n // root**2) // 3) < root:
-        root = lower
-    return root
 
 
 def _dot(p: Row, q: Row) -> int:
@@ -78,7 +72,7 @@ def _between(middle: int, reach: int, scale: int) -> range:
 def search_tile(strip: Strip, tile: int, triples: list[Triple]) -> tuple[list[Triple], list[Triple]]:
     """The triples in the tile's box whose form is in range, and a short basis made from any other."""
     box, x = strip.box, (strip.centre + tile * strip.step) * ONE >> RATIO_BITS
-    y = _cube_root(ONE**3 - x**3)
+    y = floor_cbrt(ONE**3 - x**3)
     slope = -x * x * ONE // (y * y)
     halves = [Fraction(half) for half in (box.c_half, box.s_half, box.e_half)]
 

@@ -18,7 +18,7 @@ from tests.support import DATA, edit, query
 def parts(plentiful, tmp_path_factory):
     folder = tmp_path_factory.mktemp("parts")
     for part in (1, 2, 4):
-        hunt(beyond=10**12, part=(part, 4), out=folder / f"part{part}.db", **after(1e-4), **CPU)
+        hunt(beyond=10**14, part=(part, 4), out=folder / f"part{part}.db", **after(1e-7), **CPU)
     return sorted(folder.iterdir())
 
 
@@ -99,7 +99,7 @@ def test_a_kernel_that_drops_one_tile_in_twenty_fails(plentiful, tmp_path, monke
 
     monkeypatch.setattr(cpu, "search_strip", forgetful)
     monkeypatch.setattr(counts, "BLOCKS", ())  # or the run would stop itself
-    hunt(beyond=10**12, out=tmp_path / "hunt.db", threads=1, **after(1.2e-3), **CPU)
+    hunt(beyond=10**14, out=tmp_path / "hunt.db", threads=1, **after(2.2e-6), **CPU)
     (checked,) = audit(tmp_path / "hunt.db").files
     assert checked.witnesses.least_loss < 0.05 and not checked.witnesses.passed
 

@@ -133,7 +133,7 @@ def test_a_month_of_a_card_fits_in_100_megabytes():
 
 def test_witnesses_are_the_primitive_points_of_the_lattice(plentiful, tmp_path):
     out = tmp_path / "hunt.db"
-    result = hunt(beyond=10**12, out=out, **after(1e-4), **CPU)
+    result = hunt(beyond=10**14, out=out, **after(1e-7), **CPU)
     expected = []
     for lowest, highest, low, high, reach in query(
         out, "SELECT lowest, highest, low, high, reach FROM ranges"
@@ -151,12 +151,12 @@ def test_witnesses_are_the_primitive_points_of_the_lattice(plentiful, tmp_path):
 
 def test_a_back_end_that_drops_tiles_is_stopped_and_its_work_is_given_back(plentiful, tmp_path, monkeypatch):
     out, honest = tmp_path / "hunt.db", cpu.search_strip
-    sound = hunt(beyond=10**12, out=out, **after(5e-5), **CPU)
+    sound = hunt(beyond=10**14, out=out, **after(5e-8), **CPU)
     with monkeypatch.context() as patch:
         patch.setattr(cpu, "search_strip", lambda strip: honest(strip.part(0, max(9000, strip.tiles // 2))))
         with pytest.raises(BackendFaultError, match=r"witnesses where .* were due"):
-            hunt(beyond=10**12, out=out, time_limit=60, **CPU)
-    later = hunt(beyond=10**12, out=out, **after(1e-4), **CPU)
+            hunt(beyond=10**14, out=out, time_limit=60, **CPU)
+    later = hunt(beyond=10**14, out=out, **after(1e-7), **CPU)
     assert later.expected_solutions > sound.expected_solutions and audit(out).status == "passed"
 
 
@@ -177,7 +177,7 @@ def test_the_known_answer_is_checked_at_the_start_and_now_and_then(monkeypatch):
 def test_false_alarms_are_as_rare_as_stated():
     for expected in (32, 2048, 10**5):
         fewest = next(n for n in range(expected) if counts.chance_of_count(n, expected) >= counts.ALARM)
-        assert mpmath.gammainc(fewest, expected, regularized=True) < counts.ALARM / 2  # P(count < fewest)
+        assert mpmath.gammainc(fewest, expected, regularized=True) < counts.ALARM  # P(count < fewest)
     assert counts.least_loss(131_072, counts.ALARM) == pytest.approx(0.027, abs=0.002)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpu_cubes.exhaustive.hunt.audit.evidence import Claim
 from gpu_cubes.exhaustive.hunt.ledger import merged
-from gpu_cubes.exhaustive.hunt.steps import COLUMN, COLUMNS, Request
+from gpu_cubes.exhaustive.hunt.steps import Request, column_and_height
 from gpu_cubes.exhaustive.lattice.cell import Cell
 
 
@@ -23,14 +23,10 @@ class Coverage(NamedTuple):
     """Claims that do not overlap each other, so that their counts are independent."""
 
 
-def _step_of(cell: Cell) -> tuple[int, int]:
-    return min(COLUMNS - 1, cell.slice[0] // COLUMN), cell.height[0]
-
-
 def coverage_of(request: Request, claims: Sequence[Claim]) -> Coverage:
     by_step = defaultdict[tuple[int, int], list[Claim]](list)
     for claim in claims:
-        by_step[_step_of(claim.cell)].append(claim)
+        by_step[column_and_height(claim.cell)].append(claim)
     searched, gaps, overlaps, ahead, distinct = (
         list[Cell](),
         list[Cell](),
@@ -40,7 +36,7 @@ def coverage_of(request: Request, claims: Sequence[Claim]) -> Coverage:
     )
     for step in replace(request, part=(1, 1)).steps:
         reached = step.slice[0]
-        for claim in sorted(by_step[_step_of(step)], key=lambda claim: claim.cell.slice):
+        for claim in sorted(by_step[column_and_height(step)], key=lambda claim: claim.cell.slice):
             low, high = claim.cell.slice
             gaps += ahead + [step._replace(slice=(reached, low))] * (reached < low)
             ahead = []

@@ -1,6 +1,5 @@
 """One file's claims, with every solution and witness checked in exact integers."""
 
-import bisect
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -13,7 +12,7 @@ import numpy as np
 from gpu_cubes.exhaustive.hunt import tables
 from gpu_cubes.exhaustive.hunt.odds import width_of
 from gpu_cubes.exhaustive.hunt.plan import Frontier, HuntPlan
-from gpu_cubes.exhaustive.hunt.steps import Request
+from gpu_cubes.exhaustive.hunt.steps import Request, column_and_height
 from gpu_cubes.exhaustive.hunt.witnesses import LEAST_REACH, expected_witnesses, is_witness
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.machine.control import StoppedError
@@ -65,22 +64,24 @@ def _triple(row: tuple[Any, ...]) -> Solution | None:
     return Solution(*map(int, row)) if is_text else None
 
 
+def _is_within(cell: Cell, step: Cell) -> bool:
+    return cell.height == step.height and step.slice[0] <= cell.slice[0] and cell.slice[1] <= step.slice[1]
+
+
 class _Steps:
     """Finds a range's place in a plan."""
 
     def __init__(self, plan: HuntPlan) -> None:
-        self._plan, self._by_height = plan, defaultdict[tuple[int, int], list[tuple[Fraction, int]]](list)
-        for number, step in enumerate(plan.steps):
-            bisect.insort(self._by_height[step.height], (step.slice[0], number))
+        self._plan = plan
+        self._numbers = {column_and_height(step): number for number, step in enumerate(plan.steps)}
 
-    def fault_of(self, claimed: tables.Range) -> str | None:
-        starts = self._by_height[claimed.height]
-        at = bisect.bisect(starts, (claimed.slice[0], math.inf)) - 1
-        if at < 0 or claimed.slice[1] > self._plan.steps[starts[at][1]].slice[1]:
+    def fault_of(self, cell: Cell, reach: int) -> str | None:
+        number = self._numbers.get(column_and_height(cell))
+        if number is None or not _is_within(cell, self._plan.steps[number]):
             return "outside the plan"
-        due = self._plan.reach_at(Frontier(starts[at][1], claimed.slice[0]))
-        is_excused = due < 2 * LEAST_REACH and claimed.reach == 0  # rounding may differ at the threshold
-        is_sound = is_excused or (due <= 2 * claimed.reach and LEAST_REACH <= claimed.reach <= MAX_K)
+        due = self._plan.reach_at(Frontier(number, cell.slice[0]))
+        is_excused = due < 2 * LEAST_REACH and reach == 0  # rounding may differ at the threshold
+        is_sound = is_excused or (due <= 2 * reach and LEAST_REACH <= reach <= MAX_K)
         return None if is_sound else "asking for fewer witnesses than are due"
 
 
@@ -94,12 +95,13 @@ def read_evidence(file: RunFile, request: Request, stopped: Callable[[], bool]) 
     evidence, faults = Evidence(str(file.path), request), Counter[tuple[str, str]]()
     steps, cells = _Steps(HuntPlan(request)), {}
     for number, each in ranges.items():
-        if fault := steps.fault_of(each) or (
-            None if 0 < each.sitting <= len(header.sittings) else "with no sitting"
-        ):
+        cell = Cell(request.chosen.simplest, each.height, each.slice)
+        if not 0 < each.sitting <= len(header.sittings):
+            faults["range", "with no sitting"] += 1
+        elif fault := steps.fault_of(cell, each.reach):
             faults["range", fault] += 1
         else:
-            cells[number] = Cell(request.chosen.simplest, each.height, each.slice)
+            cells[number] = cell
 
     witnesses, solutions = defaultdict[int, dict[int, float]](dict), set(map(_triple, listed))
     for done, (number, *row) in enumerate(tables.read_witnesses(file.database, count)):
