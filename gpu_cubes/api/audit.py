@@ -13,7 +13,7 @@ from gpu_cubes.exhaustive.hunt.audit.evidence import Evidence, read_evidence, re
 from gpu_cubes.exhaustive.hunt.audit.result import AuditResult, FileAudit, HuntAudit
 from gpu_cubes.exhaustive.hunt.audit.tallies import WitnessCount, by_device, worst_stretch
 from gpu_cubes.exhaustive.hunt.ledger import merged
-from gpu_cubes.exhaustive.hunt.odds import Odds, chance_of
+from gpu_cubes.exhaustive.hunt.odds import Odds, chance_of, tiles_in
 from gpu_cubes.exhaustive.hunt.steps import Request
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.inputs.hunt_request import checked_request
@@ -72,11 +72,15 @@ def _hunt_audit(request: Request, coverage: Coverage, hunts: int) -> HuntAudit:
         if chance_of(expected := expected + odds.expected_in([step])) > NEXT_CHANCE and ahead:
             break
         ahead.append(step)
+    tiles = defaultdict[bool, list[float]](list)
+    for claim in coverage.distinct:
+        tiles[claim.reach > 0].append(tiles_in(claim.cell, request))
     return HuntAudit(
         *(request.chosen, request.beyond, request.primitive),
         searched=tuple(merged(coverage.searched)),
         expected_solutions=odds.expected_in(coverage.searched),
         witnesses=WitnessCount.of("the files together", coverage.distinct, hunts),
+        unwitnessed=sum(tiles[False]) / (sum(tiles[False] + tiles[True]) or 1),
         devices=tuple(by_device(coverage.distinct, hunts)),
         gaps=tuple(coverage.gaps),
         overlaps=tuple(coverage.overlaps),

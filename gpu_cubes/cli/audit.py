@@ -28,7 +28,7 @@ def _print(result: "AuditResult") -> None:
                     f"  {'':<12} and {len(cells) - REGIONS_SHOWN:,} more, which --report and --json list"
                 )
         click.echo(f"  Chance used  {odds(hunt.chance)}, by Heath-Brown's heuristic")
-        click.echo(f"  {hunt.witnesses}. {sentences.power(hunt.witnesses)}")
+        click.echo(f"  {hunt.witnesses}. {sentences.power(hunt.witnesses)}{sentences.unwitnessed(hunt)}")
     for failure in result.failures:  # they quote files that anybody may have written
         click.echo("FAILED " + "".join(each if each.isprintable() else "?" for each in failure))
     passed = sum(file.passed for file in result.files)

@@ -17,7 +17,7 @@ from gpu_cubes.cli.terminal import (
 )
 from gpu_cubes.errors import InputError
 from gpu_cubes.text.numerals import round_figure
-from gpu_cubes.text.wording import command as command_line, duration, odds, plural, rate
+from gpu_cubes.text.wording import command as command_line, odds, plural, rate, roughly
 
 if TYPE_CHECKING:
     from gpu_cubes.api.estimate_hunt import HuntEstimate
@@ -70,11 +70,7 @@ def _print_estimate(estimate: "HuntEstimate") -> None:
     click.echo(f"For {_subject(estimate)},")
     click.echo(f"at {rate(estimate.tiles_per_second)} tiles a second on {estimate.hardware}:")
     for each in estimate.milestones:
-        time = (
-            f"about {duration(float(f'{each.seconds:.2g}'))}"
-            if each.seconds
-            else "more than the whole plan holds"
-        )
+        time = f"about {roughly(each.seconds)}" if each.seconds else "more than the whole plan holds"
         click.echo(f"  {odds(each.chance):>4} chance  {time}")
     click.echo("This rests on Heath-Brown's heuristic, which is not proved.")
     if not estimate.beyond:

@@ -8,7 +8,7 @@ from gpu_cubes.cli.exhaustive import Findings, announce, print_summary
 from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, exit_code, print_json, resume_hint, show, supervised
 from gpu_cubes.errors import InputError
 from gpu_cubes.text.numerals import round_figure
-from gpu_cubes.text.wording import duration
+from gpu_cubes.text.wording import roughly
 
 if TYPE_CHECKING:
     from gpu_cubes.api.estimate import SolveEstimate
@@ -62,7 +62,7 @@ def _report_estimate(estimate: "SolveEstimate", as_json: bool) -> int:
         click.echo("Interrupted before the sample was timed.")
     else:
         click.echo(f"For k = {estimate.k} with {_where(Region(estimate.bound, estimate.d))}:")
-        click.echo(f"Time    about {duration(float(f'{estimate.seconds:.2g}'))} on {estimate.hardware}")
+        click.echo(f"Time    about {roughly(estimate.seconds)} on {estimate.hardware}")
         if estimate.chance is None:
             click.echo("Chance  unknown: Heath-Brown's density needs a cube-free k other than ±1")
         else:

@@ -25,6 +25,12 @@ def duration(seconds: float) -> str:
     return f"{float(f'{seconds / 31_557_600:.3g}'):,g} years"
 
 
+def roughly(seconds: float) -> str:
+    """A duration in two digits, for an estimate."""
+    amount, unit = duration(seconds).split()
+    return f"{float(format(float(amount.replace(',', '')), '.2g')):,g} {unit}"
+
+
 def rate(per_second: float) -> str:
     """Such as 412 M."""
     rounded = float(f"{per_second:.3g}")

@@ -16,7 +16,7 @@ from gpu_cubes.chains.job import MAX_EVALUATIONS
 from gpu_cubes.chains.lanes import Lanes
 from gpu_cubes.machine.control import Control, Progress, time_left
 from gpu_cubes.problem import Problem
-from gpu_cubes.text.wording import duration, plural
+from gpu_cubes.text.wording import plural, roughly
 
 DEAR = 10
 """The estimate's upper end: this many times the cost of random sampling."""
@@ -46,15 +46,10 @@ class Forecast:
         if self.unfinished < self.runs:
             runs = f"{self.unfinished:,} of {runs} left"
         if self.seconds:
-            work = " to ".join(dict.fromkeys(map(_roughly, self.seconds)))
+            work = " to ".join(dict.fromkeys(map(roughly, self.seconds)))
         else:
             work = " to ".join(dict.fromkeys(f"{end:.1e}" for end in self.evaluations)) + " evaluations"
         return f"{runs}: an estimated {work}, if the heuristics cost 1 to {DEAR} times random sampling."
-
-
-def _roughly(seconds: float) -> str:
-    amount, unit = duration(seconds).split()
-    return f"{float(format(float(amount.replace(',', '')), '.2g')):g} {unit}"
 
 
 def trial_cost(batch: Batch, factor: float = 1) -> float:

@@ -39,8 +39,8 @@ def draw_map(hunt: HuntAudit, solutions: Sequence[Solution], figure: Figure) -> 
         linewidth=0,
         label="Taken as done" if hunt.beyond else "Reported",
     )
-    _fill(axes, hunt.ahead, "Next", facecolor="#bfe0f5", linewidth=0, antialiased=False)
-    _fill(axes, hunt.gaps, "Gaps", facecolor="#f6d58f", linewidth=0, antialiased=False)
+    _fill(axes, hunt.ahead, "Next", color="#bfe0f5", linewidth=0.4)
+    _fill(axes, hunt.gaps, "Gaps", color="#f6d58f", linewidth=0.4)
     _fill(axes, hunt.searched, "Searched", color=COLOURS["sa"], linewidth=1.2)
     if own := [each for each in solutions if each.k in hunt.k]:
         places = [abs(z / x) for x, _, z in own], [float(abs(x)) for x, _, _ in own]

@@ -5,7 +5,7 @@ from gpu_cubes.exhaustive.hunt.audit.tallies import WitnessCount
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.text.numerals import decimal_text, round_figure
 
-CANNOT_SHOW = "An audit shows that the work was done. It cannot show that nobody held a solution back."
+CANNOT_SHOW = "An audit can show that the work was done. It cannot show that nobody held a solution back."
 
 
 def subject(hunt: HuntAudit) -> str:
@@ -28,10 +28,17 @@ def region(cell: Cell) -> str:
 
 
 def loss(count: WitnessCount) -> str:
-    return "none" if count.least_loss is None else f"{100 * count.least_loss:.3g} %"
+    return "too few to tell" if count.least_loss is None else f"{100 * count.least_loss:.3g} %"
 
 
 def power(count: WitnessCount) -> str:
     if count.least_loss is None:
         return "There are too few witnesses to show a loss of any size."
     return f"A loss of {loss(count)} of the work or more would have shown, nine times in ten."
+
+
+def unwitnessed(hunt: HuntAudit) -> str:
+    if not hunt.unwitnessed:
+        return ""
+    share = f"{100 * hunt.unwitnessed:.2g} %" if hunt.unwitnessed < 0.99 else "Nearly all"
+    return f" {share} of the work lies where there are no witnesses, and is taken on trust."

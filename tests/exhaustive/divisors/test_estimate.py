@@ -11,10 +11,12 @@ import pytest
 from gpu_cubes import Region, estimate_solve, survey
 from gpu_cubes.api import estimate
 from gpu_cubes.cli import run
+from gpu_cubes.exhaustive.combined.choice import by_method
 from gpu_cubes.exhaustive.density import rough_densities
 from gpu_cubes.exhaustive.divisors.chance import expected_over_density
 from gpu_cubes.exhaustive.divisors.plan import DivisorPlan
 from gpu_cubes.exhaustive.divisors.sample import Sample
+from gpu_cubes.exhaustive.method import Device
 from gpu_cubes.exhaustive.node import Scan
 
 
@@ -50,8 +52,10 @@ def test_a_sample_is_spread_as_the_cost_is(region, pace):
     assert sum(piece.d[0] <= middle for piece in pieces) / len(pieces) == pytest.approx(share, abs=0.05)
 
 
-def test_the_time_is_the_samples_scaled_up(monkeypatch):
-    plan, clock = DivisorPlan(33, Region(10**12)), SimpleNamespace(now=0.0)
+@pytest.mark.parametrize("method", ["divisors", "auto"])
+def test_the_time_is_the_samples_scaled_up(monkeypatch, method):
+    plan, clock = by_method(DivisorPlan(33, Region(10**13)), method)[0], SimpleNamespace(now=0.0)
+    plan.fit_to([Device("cpu")], 4)
 
     def timed_scan(scanner, piece, placement, stopped):
         """On this clock, each piece takes three times what the model says."""
@@ -60,7 +64,7 @@ def test_the_time_is_the_samples_scaled_up(monkeypatch):
 
     monkeypatch.setattr("gpu_cubes.exhaustive.threads.timed_scan", timed_scan)
     monkeypatch.setattr(estimate.Control, "seconds", property(lambda _: clock.now))
-    result = estimate_solve(33, 10**12, backend="cpu", threads=4)
+    result = estimate_solve(33, 10**13, method=method, backend="cpu", threads=4)
     assert result.seconds == pytest.approx(3e-9 * plan.cost_from(plan.start) / 4, rel=0.02)
     assert 5 <= clock.now < 6
     assert result.chance == pytest.approx(1 - math.exp(-result.expected_solutions))

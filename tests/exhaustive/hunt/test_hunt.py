@@ -55,6 +55,7 @@ def test_it_finds_the_solution_for_30_and_stores_it_before_it_says_so(tmp_path):
     again = resume(out)
     assert (again.status, again.solutions, again.searched) == ("first", result.solutions, result.searched)
     assert export(out, out=tmp_path / "hunt.csv").rows == 1 and audit(out).solutions == result.solutions
+    assert audit(out).hunts[0].unwitnessed == 1
 
 
 def test_what_it_finds_is_what_survey_does_and_as_much_as_is_expected():

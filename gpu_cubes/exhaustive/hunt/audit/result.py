@@ -35,6 +35,8 @@ class HuntAudit:
     searched: tuple[Cell, ...] = field(repr=False)
     expected_solutions: float
     witnesses: WitnessCount
+    unwitnessed: float
+    """The share of the work that lies where a hunt keeps no witnesses: at low heights, or near ratio 0."""
     devices: tuple[WitnessCount, ...]
     gaps: tuple[Cell, ...] = field(repr=False)
     """Not searched, though something later in the plan was."""
@@ -53,7 +55,8 @@ class HuntAudit:
             for name in ("searched", "gaps", "overlaps")
         }
         facts = {
-            name: getattr(self, name) for name in ("beyond", "primitive", "expected_solutions", "chance")
+            name: getattr(self, name)
+            for name in ("beyond", "primitive", "expected_solutions", "chance", "unwitnessed")
         }
         counts = {"witnesses": asdict(self.witnesses), "devices": list(map(asdict, self.devices))}
         return {"k": list(self.k)} | facts | counts | cells
