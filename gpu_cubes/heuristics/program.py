@@ -6,6 +6,7 @@ or floor division, is built from these in values.py and functions.py, and so is 
 
 import json
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 X, Y, ENERGY, RESTART, STATE = 0, 1, 2, 7, 8
@@ -26,6 +27,12 @@ class Routine(NamedTuple):
     instructions: tuple[Instruction, ...]
     writes: tuple[tuple[int, int], ...]
     """Each row that it stores at its end, and the place of the instruction that gives the int32."""
+
+    @property
+    def tables(self) -> dict[tuple[int, ...], int]:
+        """Each table once, and where it begins when they are laid end to end, as on a card."""
+        tables = dict.fromkeys(each.number for each in self.instructions if isinstance(each.number, tuple))
+        return dict(zip(tables, accumulate(map(len, tables), initial=0), strict=False))
 
 
 class Program(NamedTuple):
@@ -108,9 +115,7 @@ SPELLINGS = {
         "int(uint64(uint32({0})) * uint32({1}) % uint32({2}))",
     ),
     "table": Spelling(
-        "np.array([{number}], int32)[{0}]",
-        "gather('{number}', {0})",
-        "[](int at) {{ static const int table[] = {{{number}}}; return table[at]; }}({0})",
+        "np.array([{number}], int32)[{0}]", "gather('{number}', {0})", "(tables + {number})[{0}]"
     ),
     "float_add": _infix("+"),
     "float_subtract": _infix("-"),
@@ -133,9 +138,12 @@ _STORE = Spelling("words[{}] = {}.view(uint32)", "store_where(words, {}, chosen,
 
 
 def _statements(routine: Routine, language: Language) -> Iterator[str]:
+    tables = routine.tables
     for place, (operation, operands, number) in enumerate(routine.instructions):
         names = (f"v{operand}" for operand in operands)
-        text = ", ".join(map(str, number)) if isinstance(number, tuple) else number
+        text: object = number
+        if isinstance(number, tuple):
+            text = tables[number] if language == "cuda" else ", ".join(map(str, number))
         expression = getattr(SPELLINGS[operation], language).format(*names, number=text)
         yield getattr(_DRAW if operation in DRAWS else _ASSIGN, language).format(f"v{place}", expression)
     for row, place in routine.writes:

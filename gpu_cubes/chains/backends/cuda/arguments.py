@@ -1,6 +1,7 @@
 """What the chains' kernels are told. CuPy checks nothing, so each field's width is spelled out."""
 
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -48,3 +49,9 @@ def rules_arguments(algorithm: Algorithm) -> tuple[np.ndarray, ...]:
     if isinstance(algorithm, Recorded):
         return (struct(*map(int32, algorithm.parameter_words)),)
     return ()
+
+
+def table_entries(algorithm: Algorithm) -> list[np.ndarray]:
+    """For each routine of a heuristic, its tables end to end. The kernel takes them after its rules."""
+    routines = algorithm.program if isinstance(algorithm, Recorded) else ()
+    return [np.fromiter(chain.from_iterable(routine.tables), int32) for routine in routines]

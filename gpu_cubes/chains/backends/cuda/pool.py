@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 
 from gpu_cubes.chains.algorithms import Algorithm
-from gpu_cubes.chains.backends.cuda.arguments import job_argument, rules_arguments, work_argument
+from gpu_cubes.chains.backends.cuda.arguments import (
+    job_argument,
+    rules_arguments,
+    table_entries,
+    work_argument,
+)
 from gpu_cubes.chains.backends.cuda.variants import LONE_CHAINS, Shape, kernels_of, resident_lanes, shape_of
 from gpu_cubes.chains.backends.lone import gains_alone
 from gpu_cubes.chains.job import Job
 from gpu_cubes.chains.lanes import AGE, FINISHED_COLUMNS, Lanes, Slice, word_count
+from gpu_cubes.cuda.arguments import struct
 from gpu_cubes.cuda.card import Card
 from gpu_cubes.errors import BackendFaultError, BackendUnavailableError
 
@@ -41,7 +47,7 @@ class CudaPool:
         self.capacity = capacity or default_capacity(card, job.algorithm)
         self._slice: list[Any] = []
         """The arrays of the running slice, in the order of Work. They must outlive the kernel."""
-        card.call(lambda: self._open(lanes.live()))
+        card.call(lambda: self._open(lanes.live(), table_entries(job.algorithm)))
 
     def launch(self, queue: np.ndarray, ticks: int) -> None:
         offered = np.asarray(queue if self._live <= self.capacity else queue[:0], np.int64)
@@ -62,9 +68,10 @@ class CudaPool:
         with suppress(BackendFaultError, BackendUnavailableError):  # a failed card fails this too
             self._card.call(self._close)
 
-    def _open(self, lanes: Lanes) -> None:
+    def _open(self, lanes: Lanes, tables: list[np.ndarray]) -> None:
         self._live = len(lanes)
         self._state = [self._card.upload(lanes.counters.T), self._card.upload(lanes.words.T)]
+        self._tables = [*map(self._card.upload, tables)]
         # A blocking event lets the host sleep through a slice, instead of spinning a core.
         self._events = [self._card.event(), self._card.event(block=True)]
 
@@ -80,7 +87,11 @@ class CudaPool:
         work = work_argument(self._slice, live, lanes, len(queue), ticks)
         began, ended = self._events
         began.record()
-        kernel((shape.blocks(lanes),), (shape.block,), (self._job, work, *self._rules))
+        kernel(
+            (shape.blocks(lanes),),
+            (shape.block,),
+            (self._job, work, *self._rules, *map(struct, self._tables)),
+        )
         ended.record()
 
     def _collect(self) -> Slice:
@@ -98,5 +109,5 @@ class CudaPool:
     def _close(self) -> None:
         if self._slice:
             self._events[1].synchronize()
-        self._slice, self._state, self._events = [], [], []
+        self._slice, self._state, self._tables, self._events = [], [], [], []
         self._card.release_memory()

@@ -66,7 +66,7 @@ class Shape:
 
 
 def _routines(program: Program) -> str:
-    arguments = "const Job& job, const int* parameters, Stream& stream, int* words"
+    arguments = "const Job& job, const int* parameters, const int* tables, Stream& stream, int* words"
     return "".join(
         f'#line 1 "{name}"\nINLINE void {name}({arguments}) {{\n{printed(routine, "cuda")}}}\n'
         for name, routine in program._asdict().items()

@@ -12,14 +12,18 @@ struct Rules {
     int parameters[PARAMETERS];
 };
 
+// A routine's constant tables, end to end. As an unaliased argument, it is read through the read-only cache.
+using Tables = const int* __restrict__;
+
 // Step every lane of the warp until one solves or ends its burst. Returns how many ticks were used.
-INLINE int walk(const Job& job, const Rules& rules, Lane& lane, int* words, int burst) {
+INLINE int walk(const Job& job, const Rules& rules, Tables start_tables, Tables step_tables, Lane& lane,
+                int* words, int burst) {
     bool live = pinned(is_live(lane));
     if (lane.age == 0) words[RESTART] = 1;
     int used = 0;
     do {
-        if (live & (words[RESTART] != 0)) start(job, rules.parameters, lane.stream, words);
-        step(job, rules.parameters, lane.stream, words);
+        if (live & (words[RESTART] != 0)) start(job, rules.parameters, start_tables, lane.stream, words);
+        step(job, rules.parameters, step_tables, lane.stream, words);
         used++;
     } while (!any_lane(live & ((words[ENERGY] == 0) | (used == burst))));
     lane.x = words[X];
@@ -32,7 +36,7 @@ INLINE int walk(const Job& job, const Rules& rules, Lane& lane, int* words, int 
 }
 
 extern "C" __global__ void __launch_bounds__(BLOCK, RESIDENT_THREADS / BLOCK)
-advance(Job job, Work work, Rules rules) {
+advance(Job job, Work work, Rules rules, Tables start_tables, Tables step_tables) {
     Lane lane = first_chain(job, work);
     int words[WORDS] = {};
     if (own_index() < work.live) {
@@ -42,7 +46,7 @@ advance(Job job, Work work, Rules rules) {
     for (int left = work.ticks;;) {
         int burst = refill(job, work, lane, left);
         if (left == 0 || !any_lane(is_live(lane))) break;
-        left -= walk(job, rules, lane, words, burst);
+        left -= walk(job, rules, start_tables, step_tables, lane, words, burst);
     }
     if (is_live(lane)) {
         uint32* kept = kept_words_of(job, work, keep_lane(job, work, lane));
