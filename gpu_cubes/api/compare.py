@@ -157,7 +157,7 @@ def compare(
     count, folder = integer(trials, "trials", 1, MAX_TRIALS), checked_path(out)
     placement = Placement.from_options(backend, threads, device, scheduler, workers)
     algorithms = lists.items(algorithm, "algorithm")
-    plan = Grid.from_options(k, chosen_boxes(range, x, y), algorithms, parameters or {}, max_evaluations)
+    plan = Grid.from_options(k, chosen_boxes(range, x, y), algorithms, parameters, max_evaluations)
     output.check_study_folder(folder, output.REPORT, output.TABLES, output.RUNS)
     control = Control(progress=progress, stop=stop)
     on_forecast = checked_callback(on_forecast, "on_forecast")

@@ -139,7 +139,7 @@ def _range_names(ranges: Whole | Iterable[Whole]) -> tuple[str, ...]:
     )
     try:
         names = {str(Box.from_range(size)) for size in given}
-    except InputError:
+    except (InputError, TypeError):  # an array of no dimensions only claims to be iterable
         names = set()
     if not names or not names <= paper.TRIALS.keys():
         raise InputError(f"ranges must be some of the paper's {','.join(paper.TRIALS)}, not {shown(ranges)}")

@@ -14,7 +14,7 @@ from gpu_cubes.text.numerals import shown
 T = TypeVar("T")
 
 
-def _is_off(value: object) -> bool:
+def is_off(value: object) -> bool:
     """None, or the likes of False, as in `progress=verbose and show`."""
     with suppress(ValueError, TypeError):  # an array is neither true nor false
         return not value
@@ -43,7 +43,7 @@ def _takes_one_argument(function: Callable[..., Any]) -> bool:
 def checked_callback(value: Callable[[T], None] | None, name: str) -> Callable[[T], None] | None:
     if callable(value) and _takes_one_argument(value):
         return value
-    if callable(value) or not _is_off(value):
+    if callable(value) or not is_off(value):
         raise InputError(f"{name} must be a function of one argument, such as print, not {shown(value)}")
     return None
 
@@ -52,7 +52,7 @@ def checked_stop(value: Any) -> threading.Event:
     """Any kind of event will do, such as those of multiprocessing."""
     if callable(getattr(value, "is_set", None)) and not isinstance(value, type):
         return value
-    if not _is_off(value):
+    if not is_off(value):
         raise InputError(f"stop must be an event, such as threading.Event(), not {shown(value)}")
     return threading.Event()
 

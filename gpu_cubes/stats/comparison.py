@@ -14,6 +14,7 @@ from scipy import special
 from gpu_cubes.errors import InputError
 from gpu_cubes.inputs.timings.arrays import reals
 from gpu_cubes.stats.sample import Costs, Estimate, Floats, Sample, TooFewError, as_sample
+from gpu_cubes.text.numerals import shown
 
 
 def ert(costs: Costs, *, solved: ArrayLike | None = None) -> Estimate:
@@ -32,7 +33,13 @@ def ert_ratio(first: Costs, second: Costs) -> Estimate:
 def growth_exponent(sizes: ArrayLike, samples: Sequence[Costs]) -> Estimate:
     """The p of ERT ∝ size^p, by least squares on logarithms. The interval covers sampling noise alone."""
     sizes, masked, _ = reals(sizes, "sizes")
-    if sizes.shape != (len(samples),) or not (masked | (np.isfinite(sizes) & (sizes > 0))).all():
+    try:
+        count = len(samples)
+    except TypeError:
+        raise InputError(
+            f"samples must be a list with a sample for each size, not {shown(samples)}"
+        ) from None
+    if sizes.shape != (count,) or not (masked | (np.isfinite(sizes) & (sizes > 0))).all():
         raise InputError("a growth exponent needs one size above zero for each sample")
     sizes, samples = sizes[~masked], list(itertools.compress(samples, ~masked))
     if len(set(sizes)) < 2:

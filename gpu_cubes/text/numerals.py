@@ -32,7 +32,7 @@ def digits(value: int) -> str:
 
 def shown(value: object) -> str:
     """A value as an error message quotes it: on one short line."""
-    text = digits(value) if type(value) is int else repr(value)
+    text = digits(value) if type(value) is int else re.sub(r"\n\s*", " ", repr(value))
     return text if len(text) <= 60 else f"{text[:28]}...{text[-28:]}"
 
 
@@ -55,15 +55,20 @@ def _parse(text: str, name: str) -> tuple[int, int] | None:
     return sign * numerator * base**exponent, denominator
 
 
+def _is_real(value: Any) -> bool:
+    """NumPy's durations only claim to be."""
+    return isinstance(value, numbers.Real) and type(value).__name__ != "timedelta64"
+
+
 def integer(value: Any, name: str, low: int | None = None, high: int | None = None) -> int:
     """An exact integer from an int, a whole float, or text such as 1e6, 1_000_000, 1,000,000 or 10^6."""
     number = None
     if isinstance(value, str):
         if (ratio := _parse(value, name)) and ratio[0] % ratio[1] == 0:
             number = ratio[0] // ratio[1]
-    elif isinstance(value, numbers.Integral):
+    elif _is_real(value) and isinstance(value, numbers.Integral):
         number = None if isinstance(value, bool) else operator.index(value)
-    elif isinstance(value, numbers.Real) and float(value).is_integer():
+    elif _is_real(value) and float(value).is_integer():
         number = int(float(value))
         # 1e21 is what it looks like, but 1e23 and most long literals were rounded before we saw them.
         if abs(number) > 2**53 and Decimal(f"{number:.5e}" if number < 1e300 else 0) != number:
@@ -84,7 +89,7 @@ def positive_real(value: Any, name: str, low: float = 1e-9, high: float = 1e12) 
         ratio = _parse(value, name)
     elif isinstance(value, int):
         ratio = None if isinstance(value, bool) else (value, 1)
-    elif isinstance(value, numbers.Real) and math.isfinite(value):
+    elif _is_real(value) and math.isfinite(value):
         ratio = float(value).as_integer_ratio()
     if ratio is None or ratio[0] <= 0:
         raise InputError(f"{name} must be a number above zero, not {shown(value)}")

@@ -316,6 +316,32 @@ def test_arrays_in_the_wrong_place_are_refused_by_name():
         gpu_cubes.energy(2, 1, [[1], [1, 2]])
 
 
+@pytest.mark.parametrize("samples", [5, None, np.array(5), iter([[1, 2], [3, 4]])])
+def test_samples_that_are_no_list_are_refused_by_name(samples):
+    with pytest.raises(InputError, match=r"^samples must be a list"):
+        stats.growth_exponent([10, 100], samples=samples)
+
+
+ODD_ARRAYS = [np.array(3), np.array("sa"), np.ones((2, 2), int), np.empty((2, 0)), np.array([])]
+ODD_ARRAYS += [np.array([np.nan, 1j]), np.array([True, False]), np.zeros(2, "i4,i4"), np.ma.masked_all(2)]
+ODD_ARRAYS += [np.array([3, 4], "m8[s]"), np.array([3, 4], "M8[D]"), np.array([None, [1]], object)]
+
+
+@pytest.mark.parametrize("array", ODD_ARRAYS, ids=lambda array: f"{array.dtype}{array.shape}")
+def test_an_odd_array_for_a_list_is_refused_by_name(array, monkeypatch):
+    monkeypatch.setattr(Control, "set_up", lambda *_: pytest.fail("work began"))
+    for name in ("k", "algorithm", "range", "max_evaluations"):
+        with pytest.raises(InputError, match=f"^{name.replace('_', '.')}\\b"):
+            gpu_cubes.compare(**{"k": 2, name: array})
+    for name in ("radius", "cooling_offset"):
+        with pytest.raises(InputError, match=f"^{name.replace('_', '.')}\\b"):
+            gpu_cubes.compare(2, parameters={name: array})
+    with pytest.raises(InputError, match=r"^parameters must map.*\Z"):
+        gpu_cubes.compare(2, parameters=array)
+    with pytest.raises(InputError, match=r"^ranges must be"):
+        gpu_cubes.reproduce(array)
+
+
 @pytest.mark.parametrize("off", [False, 0, None, np.False_])
 def test_what_is_false_turns_an_argument_off(off):
     result = batch(2, progress=off, stop=off, keep=off)

@@ -40,6 +40,8 @@ def items(given: Any, name: str) -> list[Any]:
         return _split(given, name)
     if not isinstance(given, Iterable):
         return [given]
+    if (dimensions := getattr(given, "ndim", 1)) != 1:
+        raise InputError(f"{name} must be one value or a flat list, not an array of {dimensions} dimensions")
     values = list(itertools.islice(given, MAX_ITEMS + 1))
     if not 0 < len(values) <= MAX_ITEMS:
         raise InputError(f"{name} must have from 1 to {MAX_ITEMS:,} values")

@@ -15,6 +15,7 @@ from gpu_cubes.chains.grid import lists
 from gpu_cubes.chains.grid.batch import Batch, toggle_seed
 from gpu_cubes.chains.job import MAX_EVALUATIONS, Job, default_budget
 from gpu_cubes.errors import InputError
+from gpu_cubes.machine.arguments import is_off
 from gpu_cubes.problem import Box, Ends, Problem, obstruction
 from gpu_cubes.text.numerals import integer, round_figure, shown
 from gpu_cubes.text.wording import plural
@@ -74,7 +75,7 @@ class Grid:
         k: Any,
         boxes: Sequence[Box],
         algorithms: Sequence[Any],
-        parameters: Mapping[str, Any],
+        parameters: Mapping[str, Any] | None,
         budgets: Any,
     ) -> "Grid":
         ks = lists.values_of_k(k)
@@ -129,7 +130,9 @@ def _budgets(given: Any) -> list[int]:
     return sorted({integer(each, name, 1, MAX_EVALUATIONS) for each in lists.items(given, name)})
 
 
-def _choices(parameters: Mapping[str, Any], bases: Sequence[Algorithm]) -> dict[str, list[Any]]:
+def _choices(parameters: Mapping[str, Any] | None, bases: Sequence[Algorithm]) -> dict[str, list[Any]]:
+    if is_off(parameters):
+        return {}
     if not isinstance(parameters, Mapping):
         raise InputError(f"parameters must map names to values, not {shown(parameters)}")
     known = dict.fromkeys(name for base in bases for name in base.parameters)
