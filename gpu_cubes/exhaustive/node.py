@@ -77,8 +77,8 @@ class Node:
     def sizing(self, seconds: float) -> tuple[float, float]:
         """The `pace` and `size` for `Plan.pieces`, for pieces that take so long here."""
         size = self._core.value * seconds / PIECE_COST
-        if self._card:
-            return self._card.value / self._core.value, size
+        if self._card:  # ours is worth a core at least, and smaller pieces would be mostly set-up
+            return max(self._card.value / self._core.value, 0.0 if self._is_remote else 1.0), size
         return (1.0 if self._is_remote else self.device.pace), size
 
     def seconds_for(self, order: Order[Piece]) -> float:

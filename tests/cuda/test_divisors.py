@@ -87,6 +87,14 @@ def test_the_largest_d_and_the_one_with_most_sieved_primes(card):
         assert roots_on(card, -8, low, high) == roots_on_cpu(-8, low, high) != []
 
 
+@pytest.mark.parametrize("k", [-8, 7**3 * 1000])
+def test_prime_powers_on_each_side_of_32_bit_arithmetic(card, k):
+    powers = [7**10, 7**11, 13**9, 2**35, 3**20, 32749**2, 32771**2, 32779**2, 1009**3, 1033**3, 67**5]
+    on_card = {d: roots_on(card, k, d, d) for power in powers for d in [power * 5 * 19] if d < 10**13}
+    assert on_card == {d: roots_on_cpu(k, d, d) for d in on_card}
+    assert any(on_card.values())
+
+
 def test_planted_solutions_with_large_k(card):
     on_card = cuda.CardScan(card)
 
@@ -116,6 +124,13 @@ def test_a_whole_solve_and_one_that_moves_to_the_cpu(card, tmp_path):
     assert solve(57, 10**6, backend="cpu", out=tmp_path / "run.db").solutions == FIFTY_SEVEN
     assert estimate_solve(57, 10**5, device=0).backend == "cuda"
     assert solve(51, device=0).solutions == [(-796, 659, 602)]
+
+
+def test_long_progressions_of_either_sign(card):
+    on_card = cuda.CardScan(card)
+    for k in (1, -2, 57):
+        piece = Piece((1, 40), (0, 300_000))
+        assert on_card.scan(k, piece) == scan(k, piece) != []
 
 
 def test_only_candidates_come_back_and_the_smallest_d_stay_on_the_cpu(machine):

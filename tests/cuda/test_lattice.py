@@ -4,6 +4,7 @@ import pytest
 
 from bench.cuda_cost import build
 from gpu_cubes import BackendUnavailableError, survey
+from gpu_cubes.cuda.card import open_card
 from gpu_cubes.cuda.source import OPTIONS
 from gpu_cubes.exhaustive.lattice import cuda
 from gpu_cubes.exhaustive.lattice.scan import on_cpu, scan_tiles
@@ -37,6 +38,15 @@ def test_a_walk_flags_few_tiles_and_finds_what_the_cpu_does(card, height, ratio)
     outcome = search(strip)
     assert cell.solutions_among(outcome.triples) == scan_tiles(cell, on_cpu) != []
     assert not outcome.given_up and outcome.searched < strip.tiles / 10
+
+
+@pytest.mark.parametrize(("height", "ratio"), [(10**7, "0.3"), (10**15, "0.7")])
+def test_the_quick_test_of_lines_drops_no_tile(machine, height, ratio):
+    (strip,) = strips(dense_cell(height, ratio, 40_000))
+    flagged = cuda.CardSearch(open_card(0)).search_strip(strip).searched
+    machine.edit = lambda source: source.replace("<= window * factor", ">= 0")
+    open_card.cache_clear()
+    assert cuda.CardSearch(open_card(0)).search_strip(strip).searched == flagged > 10
 
 
 def test_full_buffers_drop_nothing(card, monkeypatch):

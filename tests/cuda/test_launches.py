@@ -60,7 +60,7 @@ def test_a_walk_learns_how_many_tiles_are_flagged(machine):
 
     def model(source, arguments):
         tiles = int(arguments[0]["tiles"][0])
-        count(arguments[1].item()[3], lattice.LEGS, 1.7e-4 * tiles)
+        count(arguments[1].item()[3], lattice.FLAGGED, 1.7e-4 * tiles)
         seconds.append(1e-4 + tiles / 1.7e8 / machine.multiprocessors / 4)
         return seconds[-1]
 

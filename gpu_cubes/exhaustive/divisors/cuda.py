@@ -14,7 +14,7 @@ from gpu_cubes.cuda.card import Card
 from gpu_cubes.cuda.launches import SLOTS, Launcher, Work
 from gpu_cubes.cuda.source import KernelSource, source_of
 from gpu_cubes.exhaustive.divisors import congruences
-from gpu_cubes.exhaustive.divisors.card_tables import LARGEST_TRIED, MOST_NOTES, small_primes
+from gpu_cubes.exhaustive.divisors.card_tables import LARGEST_TRIED, MOST_NOTES, TRIED_PRIMES, small_primes
 from gpu_cubes.exhaustive.divisors.costs import CARD_D_INSTRUCTIONS, Costs
 from gpu_cubes.exhaustive.divisors.equation import RATIO, least_minus_z, solutions_among, z_slack
 from gpu_cubes.exhaustive.divisors.plan import Piece
@@ -28,7 +28,7 @@ BLOCK, BLOCKS_AT_ONCE = 128, 4
 STAGES = 7
 ROOTS, FOUND, COUNTS = 4, 5, 6
 
-SHORTEST_STRETCH, STRETCH_A_MULTIPROCESSOR, LONGEST_STRETCH = 1 << 10, 1 << 17, 1 << 22
+SHORTEST_STRETCH, STRETCH_A_MULTIPROCESSOR, LONGEST_STRETCH = 1 << 10, 1 << 19, 1 << 22
 ROOT_ROOM, FOUND_ROOM = 1 << 23, 1 << 12
 ROOTS_A_D, FEWEST_ROOTS = 2, 1 << 16
 LIST_WORDS = (1, MOST_NOTES, 1, 1, 4, 1)
@@ -38,11 +38,11 @@ _CORE_D_A_SECOND = 1e7
 
 
 def _kernel() -> KernelSource:
-    names = "FIRST_MASK_PRIMES", "SECOND_MASK_PRIMES", "CHECK_PRIMES"
-    lists = zip(names, (*MASK_PRIMES, congruences.CHECK_PRIMES), strict=True)
+    names = "FIRST_MASK_PRIMES", "SECOND_MASK_PRIMES", "CHECK_PRIMES", "TRIED_PRIMES"
+    lists = zip(names, (*MASK_PRIMES, congruences.CHECK_PRIMES, TRIED_PRIMES), strict=True)
     defined = "".join(f"#define {name} {', '.join(map(str, primes))}\n" for name, primes in lists)
     parts = "stretch", "ring", "sieve", "roots", "squares", "stages"
-    return KernelSource(defined + source_of("divisors", *parts))
+    return KernelSource(defined + source_of("common", "products") + source_of("divisors", *parts))
 
 
 KERNEL = _kernel()

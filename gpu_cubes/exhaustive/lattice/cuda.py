@@ -16,21 +16,26 @@ from gpu_cubes.machine.control import never_stop
 
 BLOCK, BLOCKS_AT_ONCE = 128, 4
 """As in frame.cu."""
-LEGS, FOUND, GIVEN_UP, SEARCHED = range(4)
-LEG_WORDS, TRIPLE_WORDS = 20, 6
+FLAGGED, FOUND, GIVEN_UP, COUNTS = range(4)
+FLAGGED_WORDS, TRIPLE_WORDS = 19, 6
 
-LONGEST_LEG = 32
-"""Half the CPU's, which flags a sixteenth as many tiles. Searching those is float64 work, and dear here."""
-FEWEST_TILES = BLOCKS_AT_ONCE * BLOCK * LONGEST_LEG
-"""Of a launch, for each multiprocessor: a leg for every thread."""
+LEG = 64
+"""The most tiles between restarts."""
+TILES_A_THREAD = 32 * LEG
+"""The fewest that repay a thread's first basis, which costs as much as eight legs."""
+FEWEST_TILES = BLOCKS_AT_ONCE * BLOCK * TILES_A_THREAD
+"""Of a launch, for each multiprocessor. They should take 10 ms."""
 SEARCH_EFFORT = 200
 """Roughly how many tiles could be walked in the time that one is searched."""
+UP = 1 + 2**-10
+"""As in lines.cu: more than float32 can take from a limit."""
 ROOM = 2**18
 """The most rows that a buffer has."""
 
 
-WALK = KernelSource(source_of("lattice", "wide", "frame", "basis", "lines", "walk"))
-SEARCH = KernelSource(source_of("lattice", "wide", "frame", "basis", "tiles"))
+_SHARED = source_of("lattice", "wide", "frame", "basis")
+WALK = KernelSource(source_of("common", "products") + _SHARED + source_of("lattice", "lines", "walk"))
+SEARCH = KernelSource(_SHARED + source_of("lattice", "tiles"))
 
 
 class CardSearch:
@@ -46,10 +51,10 @@ class CardSearch:
 
     def _allocate(self) -> None:
         card, empty = self.card, self.card.cupy.empty
-        row_bytes = 8 * (LEG_WORDS + SLOTS * (TRIPLE_WORDS + 1))
+        row_bytes = 8 * (FLAGGED_WORDS + SLOTS * (TRIPLE_WORDS + 1))
         self.room = max(1, min(ROOM, card.spare_bytes() // 4 // row_bytes))
-        self.launcher = Launcher(card, SEARCHED + 1, FEWEST_TILES * card.info.multiprocessors)
-        self.legs = empty((self.room, LEG_WORDS), np.int64)
+        self.launcher = Launcher(card, COUNTS, FEWEST_TILES * card.info.multiprocessors)
+        self.flagged = empty((self.room, FLAGGED_WORDS), np.int64)
         self.found = [empty((self.room, TRIPLE_WORDS), np.int64) for _ in range(SLOTS)]
         self.given_up = [empty((self.room,), np.int64) for _ in range(SLOTS)]
 
@@ -57,7 +62,7 @@ class CardSearch:
         """A strip that is not walked is all float64 and integers, which the CPU does better."""
         if strip.tolerances is None:
             return on_cpu(strip)
-        walk, rooms = _Walk(self, strip, strip.tolerances), [self.room] * SEARCHED + [math.inf]
+        walk, rooms = _Walk(self, strip, strip.tolerances), [self.room] * COUNTS
         too_large = self.card.call(lambda: self.launcher.cover(range(strip.tiles), walk, rooms, stopped))
         triples = [triple for rows in walk.found for triple in triples_from_words(rows)]
         return StripResult(triples, walk.given_up + too_large, walk.searched + len(too_large))
@@ -67,8 +72,10 @@ class _Walk(Work):
     """The tiles of one strip."""
 
     def __init__(self, search: CardSearch, strip: Strip, tolerances: Tolerances) -> None:
-        self._search, self._flagged = search, tolerances.flagged
-        self._strip = strip._replace(tolerances=tolerances._replace(leg=min(tolerances.leg, LONGEST_LEG)))
+        self._search, self._strip, self._flagged = search, strip, tolerances.flagged
+        _, lowest_w, slack, curve, k_term = tolerances
+        limits = lowest_w / UP, slack * UP, curve * UP, k_term * UP, k_term / lowest_w * UP
+        self._limits = struct(*map(np.float32, limits))
         self.found: list[np.ndarray] = []
         self.given_up: list[int] = []
         self.searched = 0
@@ -83,15 +90,17 @@ class _Walk(Work):
 
     def launch(self, items: range, slot: int) -> None:
         search, record = self._search, self._strip.part(items.start, len(items)).record()
-        resident = BLOCKS_AT_ONCE * search.card.info.multiprocessors
-        blocks = min(resident, math.ceil(len(items) / (BLOCK * LONGEST_LEG)))
-        arrays = search.legs, search.found[slot], search.given_up[slot], search.launcher.counts
-        buffers = struct(*arrays, *[np.int64(search.room)] * SEARCHED, np.int64(blocks * BLOCK))
-        for kernel in search.kernels:
-            kernel((blocks,), (BLOCK,), (record, buffers))
+        multiprocessors = search.card.info.multiprocessors
+        spread = min(multiprocessors, math.ceil(len(items) / (BLOCK * LEG)))
+        blocks = max(spread, min(BLOCKS_AT_ONCE * multiprocessors, len(items) // (BLOCK * TILES_A_THREAD)))
+        arrays = search.flagged, search.found[slot], search.given_up[slot], search.launcher.counts
+        buffers = struct(*arrays, *[np.int64(search.room)] * COUNTS, np.int64(blocks * BLOCK))
+        walk, exact_search = search.kernels
+        walk((blocks,), (BLOCK,), (record, buffers, self._limits))
+        exact_search((blocks,), (BLOCK,), (record, buffers))
 
     def keep(self, items: range, slot: int, counts: list[int]) -> None:
         search, download = self._search, self._search.launcher.download
         self.found.append(download(search.found[slot], counts[FOUND]))
         self.given_up += (items.start + download(search.given_up[slot], counts[GIVEN_UP])).tolist()
-        self.searched += counts[SEARCHED]
+        self.searched += counts[FLAGGED]

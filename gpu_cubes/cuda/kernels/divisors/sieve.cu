@@ -51,6 +51,12 @@ INLINE void note_primes(const Tables& tables, const Stretch& stretch, const Buff
     }
 }
 
+INLINE int take_lowest(unsigned& bits) {
+    int place = __ffs(bits) - 1;
+    bits &= bits - 1;
+    return place;
+}
+
 // Divides if that is exact: only then does the wrapped quotient times the prime fit 64 bits.
 INLINE bool divide(u64& rest, u64 prime, u64 inverse) {
     bool is_exact = __umul64hi(rest * inverse, prime) == 0;
@@ -58,55 +64,55 @@ INLINE bool divide(u64& rest, u64 prime, u64 inverse) {
     return is_exact;
 }
 
-// Gives the prime powers of a living d one by one. What is left at the end is 1 or a prime.
+// Gives the odd prime powers of a living d one by one. What is left at the end is 1 or a prime.
 struct Factors {
     const Tables& tables;
     const unsigned* notes;
     unsigned stride;
-    int notes_left, tried;
+    unsigned tried, noted;  // a bit for each row of the tried primes, and for each note, that is still to come
+    const Power* even;      // null if d is odd
     u64 rest;
 
+    INLINE Power next_tried() {
+        Tried each = tables.tried[take_lowest(tried)];
+        const Power* power = tables.powers + each.first_row;
+        for (rest *= each.inverse; divide(rest, each.prime, each.inverse);) power++;
+        return *power;
+    }
+
     // A split prime's higher power comes without its roots, which root[0] = 0 says.
-    INLINE bool next(Power& power) {
-        if (rest % 2 == 0) {
-            int exponent = 63 - __clzll(rest & -rest);
-            rest >>= exponent;
-            power = tables.powers[exponent - 1];
-            return true;
-        }
-        while (tried < tables.tried_count) {
-            Tried each = tables.tried[tried++];
-            int exponent = 0;
-            while (divide(rest, each.prime, each.inverse)) exponent++;
-            if (!exponent) continue;
-            power = tables.powers[each.first_row + exponent - 1];
-            return true;
-        }
-        if (!notes_left) return false;
-        unsigned tag = notes[--notes_left * stride], row = tag & ~IS_SPLIT;
+    INLINE Power next_noted() {
+        unsigned tag = notes[take_lowest(noted) * stride], row = tag & ~IS_SPLIT;
         bool is_split = tag & IS_SPLIT;
         u64 prime = is_split ? tables.split[row] : tag, inverse = inverse_of_odd(prime);
-        power = {prime, prime - 1, !is_split, 1, is_split ? 3u : 1u, {}};
-        rest *= inverse;
-        while (divide(rest, prime, inverse)) power.power *= prime, power.totient *= prime;
+        Power power = {prime, prime - 1, 0, 1, is_split ? 3u : 1u, {}};
+        for (rest *= inverse; divide(rest, prime, inverse);) power.power *= prime, power.totient *= prime;
+        if (!is_split) power.period = power.totient;
         if (is_split && power.power == prime) {
             u64 one = tables.roots[2 * row], other = tables.roots[2 * row + 1];
             power.root[0] = one, power.root[1] = other, power.root[2] = 2 * prime - one - other;
         }
-        return true;
-    }
-
-    // Skips the simple powers.
-    INLINE bool next_branching(Power& power) {
-        while (next(power)) {
-            if (!power.is_simple) return true;
-        }
-        return false;
+        return power;
     }
 };
 
+// A bit for each of the tried primes that divides d. Those that every k has come first, and are constants.
+template <unsigned... primes> INLINE unsigned tried_divisors(const Tables& tables, u64 d) {
+    unsigned bits = 0;
+    int row = 0;
+    ((bits |= unsigned(d * inverse_of_odd(primes) <= ~0ull / primes) << row++), ...);
+#pragma unroll 1
+    for (; row < tables.tried_count; row++) {
+        bits |= unsigned(divide(d, tables.tried[row].prime, tables.tried[row].inverse)) << row;
+    }
+    return bits;
+}
+
 INLINE Factors factors_of(const Tables& tables, const Stretch& stretch, const Buffers& buffers, unsigned at) {
-    return {tables, buffers.notes + at, stretch.length, buffers.tallies[at], 0, stretch.first + at};
+    u64 d = stretch.first + at;
+    int twos = 63 - __clzll(d & -d);
+    unsigned tried = tried_divisors<TRIED_PRIMES>(tables, d), noted = (1u << buffers.tallies[at]) - 1;
+    return {tables, buffers.notes + at, stretch.length, tried, noted, twos ? tables.powers + twos - 1 : nullptr, d >> twos};
 }
 
 // A last prime that is 1 modulo 3 has three cube roots or none. Those d are listed apart, to be asked together.
@@ -114,7 +120,8 @@ INLINE void sort_last_primes(const Tables& tables, const Stretch& stretch, const
     FOR_SHARE_OF(item, buffers.counts[ALIVE]) {
         unsigned position = buffers.alive[item];
         Factors factors = factors_of(tables, stretch, buffers, position);
-        for (Power power; factors.next(power);) continue;
+        while (factors.tried) factors.next_tried();
+        while (factors.noted) factors.next_noted();
         if (factors.rest > 1 && factors.rest % 3 == 1) {
             buffers.doubtful[claim(buffers, DOUBTFUL)] = {position, factors.rest};
         } else {

@@ -3,32 +3,46 @@
 
 constexpr int WHEEL = 18, MASK_STEPS = 64;
 constexpr i64 THREAD_SPAN = 32 * MASK_STEPS * WHEEL;  // of j: long enough to repay starting a progression
+constexpr u64 EVEN_BITS = 0x5555555555555555;
 
 template <unsigned modulus> INLINE unsigned residue(i64 value) {
     int rest = value % i64(modulus);
     return rest < 0 ? rest + modulus : rest;
 }
 
-// A progression's place in the tables of some primes, whose product fits 31 bits.
+// Of a value below 2^11, modulo a prime below 2^6.
+template <unsigned prime> INLINE unsigned small_residue(unsigned value) {
+    return value - (value * ((1 << 17) / prime + 1) >> 17) * prime;
+}
+
+// Of a value below twice the prime.
+INLINE unsigned wrapped(unsigned value, unsigned prime) { return min(value, value - prime); }
+
+// The places of one root's progressions in the tables of some primes, whose product fits 31 bits.
 template <unsigned... primes> struct Cursor {
-    static constexpr unsigned PRODUCT = (primes * ...), MASKS = ((primes * primes) + ...);
-    unsigned row[sizeof...(primes)], column[sizeof...(primes)], step[sizeof...(primes)];
+    static constexpr unsigned COUNT = sizeof...(primes), PRODUCT = (primes * ...), MASKS = ((primes * primes) + ...);
+    unsigned total[COUNT], origin[COUNT], row[COUNT], step[COUNT], column[COUNT];
 
     INLINE Cursor(Candidate start) {
-        unsigned total = residue<PRODUCT>(start.total), n = 0, table = 0;
-        unsigned minus_z = residue<PRODUCT>(start.offset + start.j * total);
-        ((row[n] = table + (total + primes / 2) % primes * primes, column[n] = (minus_z + primes / 2) % primes,
-          step[n++] = total % primes * (MASK_STEPS * WHEEL) % primes, table += primes * primes),
+        unsigned sum = residue<PRODUCT>(start.total), minus_z = residue<PRODUCT>(start.offset + start.j * sum);
+        unsigned n = 0, table = 0;
+        ((total[n] = sum % primes, origin[n] = (minus_z + primes / 2) % primes,
+          row[n] = table + wrapped(total[n] + primes / 2, primes) * primes,
+          step[n] = small_residue<primes>(total[n] * (MASK_STEPS * WHEEL % primes)), table += primes * primes, n++),
          ...);
+    }
+
+    // To the progression that begins so many j after the start.
+    INLINE void move_to(unsigned later) {
+        unsigned n = 0;
+        ((column[n] = small_residue<primes>(origin[n] + later * total[n]), n++), ...);
     }
 
     // The steps that the next MASK_STEPS allow.
     INLINE u64 take(const u64* masks) {
         u64 mask = ~0ull;
         unsigned n = 0;
-        ((mask &= masks[row[n] + column[n]], column[n] += step[n],
-          column[n] = min(column[n], column[n] - primes), n++),
-         ...);
+        ((mask &= masks[row[n] + column[n]], column[n] = wrapped(column[n] + step[n], primes), n++), ...);
         return mask;
     }
 };
@@ -44,18 +58,24 @@ template <unsigned... primes> OUTLINE bool may_be_square(const Check* checks, Ca
     return (is_square_modulo<primes>(*checks++, candidate) && ...);
 }
 
-INLINE void test_progression(const Tables& tables, const Buffers& buffers, Candidate start, i64 last_j) {
+// Bit 2i of `steps` is for the progression that begins i after the start. The last j is `span` after it.
+INLINE void test_progressions(const Tables& tables, const Buffers& buffers, Candidate start, u64 steps, int span) {
     Cursor<FIRST_MASK_PRIMES> first(start);
     Cursor<SECOND_MASK_PRIMES> second(start);
-    for (int left = int(last_j - start.j) / WHEEL + 1; left > 0; left -= MASK_STEPS) {
-        u64 mask = first.take(tables.masks) & second.take(tables.masks + first.MASKS);
-        for (mask &= ~0ull >> max(MASK_STEPS - left, 0); mask; mask &= mask - 1) {
-            Candidate candidate = {start.total, start.offset, start.j + WHEEL * (63 - __clzll(mask & -mask))};
-            if (!may_be_square<CHECK_PRIMES>(tables.checks, candidate)) continue;
-            u64 place = claim(buffers, FOUND);
-            if (place < buffers.found_room) buffers.found[place] = candidate;
+    for (; steps; steps &= steps - 1) {
+        int later = (63 - __clzll(steps & -steps)) / 2;
+        first.move_to(later), second.move_to(later);
+        for (; later <= span; later += MASK_STEPS * WHEEL) {
+            u64 mask = first.take(tables.masks) & second.take(tables.masks + first.MASKS);
+            int left = unsigned(span - later) / WHEEL + 1;
+            for (mask &= ~0ull >> max(MASK_STEPS - left, 0); mask; mask &= mask - 1) {
+                Candidate candidate = start;
+                candidate.j += later + WHEEL * (63 - __clzll(mask & -mask));
+                if (!may_be_square<CHECK_PRIMES>(tables.checks, candidate)) continue;
+                u64 place = claim(buffers, FOUND);
+                if (place < buffers.found_room) buffers.found[place] = candidate;
+            }
         }
-        start.j += MASK_STEPS * WHEEL;
     }
 }
 
@@ -67,14 +87,14 @@ INLINE void test_roots(const Tables& tables, const Stretch& stretch, const Buffe
         u64 span = spans > 1 ? item / roots : 0;
         Entry root = buffers.roots[item - span * roots];
         i64 d = stretch.first + root.position, z = root.value, first_j = stretch.first_j + span * THREAD_SPAN;
-        i64 last_j = min(stretch.last_j, first_j + THREAD_SPAN - 1);
         // Bit 2i allows first_j + i for x + y = d, and the next bit for -d.
         u64 steps = steps_allowed[residue<WHEEL>(d) * WHEEL + residue<WHEEL>(z)];
-        steps &= (1ull << 2 * min(last_j - first_j + 1, i64(WHEEL))) - 1;
-        for (; steps; steps &= steps - 1) {
-            int bit = 63 - __clzll(steps & -steps);
-            Candidate start = {bit % 2 ? -d : d, bit % 2 ? -z : d - z, first_j + bit / 2};
-            test_progression(tables, buffers, start, last_j);
+        while (steps) {
+            bool is_negative = !(steps & EVEN_BITS);
+            u64 own = is_negative ? steps : steps & EVEN_BITS;
+            Candidate start = {is_negative ? -d : d, is_negative ? -z : d - z, first_j};
+            test_progressions(tables, buffers, start, own, min(stretch.last_j - first_j, THREAD_SPAN - 1));
+            steps -= own;
         }
     }
 }

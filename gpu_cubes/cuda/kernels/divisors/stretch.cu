@@ -21,9 +21,10 @@ struct Tried {
 };
 
 // The cube roots are the first `roots` of `root`, each repeated `copies` times, evenly spaced.
+// A simple power has a period, prime to 3, with which the powers of k repeat modulo it. For any other it is 0.
 // Modulo a product of simple powers, one power of k is the only root.
-struct Power {
-    u64 power, totient, is_simple, copies, roots, root[3];
+struct alignas(16) Power {
+    u64 power, totient, period, copies, roots, root[3];
 };
 
 // A prime below 256, k modulo it, and its squares.
@@ -52,7 +53,7 @@ struct Stretch {
     unsigned barren_count, simple_count, split_count;
 };
 
-struct Entry {
+struct alignas(16) Entry {
     u64 position, value;
 };
 

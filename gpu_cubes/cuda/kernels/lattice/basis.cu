@@ -18,7 +18,7 @@ struct Row {
 
 struct Dual {
     Point row[3];
-    double determinant;  // 0 unless all is well
+    double inverse;  // of the determinant, and 0 unless all is well
 };
 
 __device__ __forceinline__ double dot(Point p, Point q) { return fma(p.x, q.x, fma(p.y, q.y, p.z * q.z)); }
@@ -38,7 +38,7 @@ template <class T> __device__ __forceinline__ void swap_if(bool condition, T& a,
 }
 
 // Take the nearest whole multiple of the other from the row.
-__device__ __noinline__ void lessen(Row& row, const Row& other, double times) {
+__device__ __forceinline__ void lessen(Row& row, const Row& other, double times) {
     times = rint(times);
     if (!(fabs(times) < 0x1p72)) return;
     bool is_large = fabs(times) >= 0x1p62;  // and so a multiple of 2^10
@@ -49,17 +49,20 @@ __device__ __noinline__ void lessen(Row& row, const Row& other, double times) {
     row.error += fabs(times) * other.error + 0x1p-50 * (size(p) + fabs(times) * size(q));
 }
 
+__device__ __forceinline__ Row row_of(const Triple& triple, const Place& place, Point scales) {
+    Point point = {place.c * scales.x, place.s * scales.y, place.e * scales.z};
+    return {triple, point, 0x1p-48 * size(point) + place.e_error * scales.z};
+}
+
 // By Semaev's greedy method, shortest first. `basis` is replaced by the rows' triples.
 __device__ __noinline__ void reduce(Basis& basis, const Frame& frame, Point scales, Row* rows) {
-    Row &first = rows[0], &second = rows[1], &third = rows[2];
+    Row first, second, third;
     bool done = false;
     for (int round = 0; round < MOST_ROUNDS && !done; round++) {
         Place places[3];
         measure(basis, frame, places);
-        for (int row = 0; row < 3; row++) {
-            Point point = {places[row].c * scales.x, places[row].s * scales.y, places[row].e * scales.z};
-            rows[row] = {basis.row[row], point, 0x1p-48 * size(point) + places[row].e_error * scales.z};
-        }
+        first = row_of(basis.row[0], places[0], scales), second = row_of(basis.row[1], places[1], scales);
+        third = row_of(basis.row[2], places[2], scales);
         for (int step = 0; step < MOST_STEPS && !done; step++) {
             swap_if(norm_of(third) < norm_of(second), second, third);
             swap_if(norm_of(second) < norm_of(first), first, second);
@@ -77,6 +80,7 @@ __device__ __noinline__ void reduce(Basis& basis, const Frame& frame, Point scal
         }
         basis = {{first.triple, second.triple, third.triple}};
     }
+    rows[0] = first, rows[1] = second, rows[2] = third;
 }
 
 // From the lattice's own basis: start with a low, thick tile, and make it taller and thinner by stages.
@@ -101,6 +105,6 @@ __device__ __forceinline__ Dual dual_of(Point first, Point second, Point third, 
     bool is_short = size(first) * size(second) * size(third) < 0x1p16 * covolume;  // so that little cancels
     return {
         {scaled(normal, factor), scaled(cross(third, first), factor), scaled(cross(first, second), factor)},
-        is_basis && is_short ? determinant : 0,
+        is_basis && is_short ? factor : 0,
     };
 }

@@ -18,23 +18,22 @@ struct Basis {
     Triple row[3];
 };
 
-// What the walk tells the search: bit t of `flags` is for tile first + t.
-struct FlaggedLeg {
-    long long first;
-    Word flags;
-    Basis basis;
+// What the walk tells the search, which gives each to a thread of its own.
+struct FlaggedTile {
+    long long tile;
+    Basis basis;  // of its leg's first tile
 };
 
 // A count goes on past its buffer's room, so that the host sees an overflow and tries a shorter strip.
 struct Buffers {
-    FlaggedLeg* legs;
+    FlaggedTile* flagged;
     Triple* found;
     long long* given_up;
     Word* counts;
-    long long leg_room, found_room, given_up_room, threads;
+    long long flagged_room, found_room, given_up_room, threads;
 };
 
-enum { LEGS, FOUND, GIVEN_UP, SEARCHED };
+enum { FLAGGED, FOUND, GIVEN_UP };
 
 constexpr int BLOCK = 128, BLOCKS_AT_ONCE = 4;
 constexpr double RATIO_UNIT = 0x1p-88;

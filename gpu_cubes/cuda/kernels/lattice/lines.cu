@@ -9,10 +9,11 @@ constexpr float ROUNDER = 0x1.8p23f;
 constexpr float MOST_REACH = 256, WIDEST = 0.09f, STEEPEST = 128;
 constexpr float GRAM_ERROR = 0x1p-18f;
 constexpr float LINE_ERROR = 0x1.8p-19f;  // 48 roundings of 2^-24, as `to_rough` rounds twice
+constexpr float ROOT_ERROR = 0x1p-20f;    // of a square root, relatively
 constexpr float UP = 1 + 0x1p-10f;
 
-struct Limits {  // of a strip, rounded outwards
-    float lowest_w, slack, k_tolerance, k_most;
+struct Limits {  // of a strip, which the host rounds outwards
+    float lowest_w, slack, curve_tolerance, k_tolerance, k_most;
 };
 
 struct Axis {
@@ -31,12 +32,24 @@ __device__ __forceinline__ Rough narrowed(const Fixed& p) {
     return {to_rough(p.x, GRID), to_rough(p.y, GRID), to_rough(p.z, GRID)};
 }
 
-// In units of 2^-44, for factors below 512.
-__device__ __forceinline__ Word product(Word a, Word b) { return __mul64hi(a << 8, b << 8); }
+// A sum of products of numbers below 512, each split at 2^-22. It leaves out the low parts' products.
+struct ProductSum {
+    Word highs = 0, crossed = 0;
 
+    __device__ __forceinline__ void add(Word a, Word b) {
+        int a_high = a >> 24, a_low = a & 0xffffff, b_high = b >> 24, b_low = b & 0xffffff;
+        highs = plus_product(highs, a_high, b_high);
+        crossed = plus_product(plus_product(crossed, a_high, b_low), a_low, b_high);
+    }
+};
+
+// Of q = 8 U^2 - W (2P + W), for vectors shorter than 128. The sum is within 4 units of 2^-44.
 __device__ __forceinline__ float polar(const Fixed& p, const Fixed& other) {
-    Word sum = 8 * product(p.y, other.y) + product(p.z, other.z) - product(p.x + p.z, other.x + other.z);
-    return to_rough(sum, 0x1p-44f);
+    ProductSum sum;
+    sum.add(2 * p.y, 4 * other.y);
+    sum.add(-p.x, other.x + other.z);
+    sum.add(p.z, -other.x);
+    return to_rough(sum.highs + Word((long long)sum.crossed >> 24), 0x1p-44f);
 }
 
 __device__ __forceinline__ Axis axis_of(
@@ -84,6 +97,21 @@ __device__ __forceinline__ bool is_close(
     return is_inside && fabsf(polar(point, point)) <= UP * (error + __fdividef(limits.k_tolerance, least_height));
 }
 
+// A row of lines. On line j, a solution's t has (t + shift)^2 a little below the square.
+struct Lines {
+    float shift_0, tilt, constant, linear, quadratic;
+
+    __device__ __forceinline__ float shift(float j) const { return fmaf(tilt, j, shift_0); }
+    __device__ __forceinline__ float square(float j) const { return fmaf(fmaf(quadratic, j, linear), j, constant); }
+
+    // Both roots in one test: the square root must be about as far from a whole number as the shift is.
+    __device__ __forceinline__ bool may_be_close(float j, float window) const {
+        float beta = shift(j), radicand = square(j), factor = rsqrtf(radicand);
+        float root_part = fmaf(radicand, factor, ROUNDER - fmaf(radicand, factor, ROUNDER));
+        return fabsf(fmaf(-1, fabsf(root_part), fabsf(beta - nearest(beta)))) <= window * factor;
+    }
+};
+
 __device__ __forceinline__ bool may_hold_solutions(
     const Limits& limits, const Fixed* basis, const Rough* rough, float inverse, float norms, float error
 ) {
@@ -115,18 +143,25 @@ __device__ __forceinline__ bool may_hold_solutions(
     if (!(tolerance <= WIDEST)) return true;
 
     unsigned limit = __float_as_uint(2 * tolerance);
+    float window = UP * fmaf(terms + 1, ROOT_ERROR, 2 * tolerance);
     bool flagged = false;
     for (float i = row.low; i <= row.high; i++) {
-        float row_shift = shift_i * i, row_linear = ij * i, row_constant = fmaf(ii * i, i, tolerance);
+        Lines lines = {shift_i * i, shift_j, fmaf(ii * i, i, tolerance), ij * i, jj};
         float last = i == 0 ? far_j : column.high;  // (0, -j) mirrors (0, j), and (0, 0) has only the origin
+        float first_near = 2 * MOST_REACH, last_near = 0;
 #pragma unroll 1
-        for (float j = i == 0 ? 1 : column.low; j <= last; j++) {
-            float shift = fmaf(shift_j, j, row_shift), square = fmaf(fmaf(jj, j, row_linear), j, row_constant);
-            float factor = rsqrtf(square);
+        for (float j = i == 0 ? 1 : column.low; j <= last; j += 2) {
+            if (lines.may_be_close(j, window) | lines.may_be_close(j + 1, window)) {
+                first_near = fminf(first_near, j), last_near = j;
+            }
+        }
+#pragma unroll 1
+        for (float j = first_near; j <= last_near + 1; j++) {
+            float shift = lines.shift(j), square = lines.square(j), factor = rsqrtf(square);
             float above = nearest(fmaf(-square, factor, shift)), below = nearest(fmaf(square, factor, shift));
             unsigned left_above = __float_as_uint(fmaf(above - shift, shift - above, square));
             unsigned left_below = __float_as_uint(fmaf(below - shift, shift - below, square));
-            if (min(left_above, left_below) <= limit) {
+            if (min(left_above, left_below) <= limit && j <= last) {
                 if (left_above <= limit) flagged |= is_close(limits, basis, swaps, i, j, -above, error);
                 if (left_below <= limit) flagged |= is_close(limits, basis, swaps, i, j, -below, error);
             }
