@@ -1,32 +1,47 @@
 """What the CUDA kernels cost, read from the compiled code. Needs the cuda-check extra, but no card.
 
-python bench/cuda_cost.py [--architecture 89] [--listing rsa R5 [--kernel lone]]
+python bench/cuda_cost.py [--architecture 89] [--registers | --listing rsa R5 [--kernel lone]]
 """
 
 import argparse
 import heapq
 import importlib.metadata
+import math
 import re
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from gpu_cubes.api.card_rates import SIMULATED_CYCLES
 from gpu_cubes.chains.algorithms import ALGORITHMS, make_algorithm
 from gpu_cubes.chains.backends.cuda.variants import WARP, kernels_of, shape_of, variant_of
 from gpu_cubes.chains.job import Job
 from gpu_cubes.cuda.source import OPTIONS
+from gpu_cubes.exhaustive.divisors import benchmark, congruences, cuda as divisors
+from gpu_cubes.exhaustive.divisors.scan import cube_roots_modulo_each
+from gpu_cubes.exhaustive.lattice import cuda as lattice
+from gpu_cubes.exhaustive.lattice.cell import Cell
+from gpu_cubes.exhaustive.lattice.plan import SurveyPlan
+from gpu_cubes.exhaustive.lattice.strips import WALKED_VOLUME, strips
 from gpu_cubes.problem import Box, Problem
+from gpu_cubes.text.wording import duration, rate
 
 CUPY_OPTIONS = ("-ftz=true", "--device-as-default-execution-space")
 """What CuPy adds to every compilation, apart from the architecture and include paths."""
 
-CLOCK = 2.52e9
-SCHEDULER_CYCLES = 128 * 4 * CLOCK
-"""A second's worth on an RTX 4090: 128 multiprocessors of four schedulers at the 2.52 GHz boost clock."""
+ARCHITECTURES = 75, 80, 86, 89, 90, 120
+MULTIPROCESSORS, CLOCK = 128, 2.52e9
+"""Of an RTX 4090."""
+SCHEDULERS, FLOAT64_CYCLES = 4, 64
+"""A consumer card's multiprocessor has two float64 lanes, so a scheduler's warp takes this long."""
 
 FLOAT64 = re.compile(r"^D(ADD|MUL|FMA|SETP|MNMX)\b|\.F64|\.RCP64H|\.RSQ64H")
 INTEGER = re.compile(r"(IADD3|LOP3|PLOP3|SHF|LEA|F?SEL|[IF]SETP|[IF]MNMX|I2FP|PRMT|MOV)\b")
@@ -36,6 +51,8 @@ LATENCY = 24
 """Cycles assumed for a result that comes through a scoreboard: a shuffle, a conversion, a reciprocal."""
 LONE_DEPTH = 5
 """As in lone.cu."""
+RESTART = {"frame_at": 1, "start_leg": 1, "measure": 1, "place_of": 3, "walked": 1}
+"""The calls that a walk makes between two legs."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +69,10 @@ class Build:
     def local_bytes(self) -> int:
         """The stack frame, which holds spills and any array that could not stay in registers."""
         return max(map(int, re.findall(r"(\d+) bytes (?:stack frame|spill)", self.log)))
+
+    @property
+    def spilled_bytes(self) -> int:
+        return max(map(int, re.findall(r"(\d+) bytes spill stores", self.log)))
 
 
 @cache
@@ -124,19 +145,21 @@ class Listing:
         name, conditional = opcode(instruction), instruction.startswith("@")
         if name.startswith(("EXIT", "RET")):
             return [index + 1] * conditional
-        if not name.startswith("BRA"):
+        if not (name.startswith("BRA") or (name.startswith("CALL") and "`(.L" in instruction)):
             return [index + 1]
         target = self._labels[re.findall(r"`\((.*)\)", instruction)[0]]
         return [target, index + 1] if conditional or "," in instruction else [target]
 
-    def function(self, name: str) -> list[str]:
-        """The instructions of one that was not inlined."""
+    def function(self, name: str) -> range:
+        """The places of one that was not inlined."""
         starts = sorted((index, label) for label, index in self._labels.items() if label.startswith("$"))
         ends = [index for index, _ in starts[1:]] + [len(self.instructions)]
-        spans = (slice(start, end) for (start, label), end in zip(starts, ends, strict=True) if name in label)
-        return self.instructions[next(spans)]
+        return next(range(at, end) for (at, label), end in zip(starts, ends, strict=True) if name in label)
 
-    def _shortest_cycle(self, start: int) -> list[int]:
+    def places_of(self, name: str) -> list[int]:
+        return [index for index, line in enumerate(self.instructions) if opcode(line).startswith(name)]
+
+    def shortest_cycle(self, start: int) -> list[int]:
         return self.shortest_path(start, start)
 
     def shortest_path(self, start: int, end: int) -> list[int]:
@@ -152,28 +175,34 @@ class Listing:
                     heapq.heappush(paths, (length + 1, [*path, following]))
         return []
 
-    def _step(self) -> list[int]:
+    def step_places(self) -> list[int]:
         """The usual path of one tick: the shortest way round the innermost loop that divides.
 
         It leaves out the division's slow path, which only a zero residual takes, and in a far box the
         second residual, which most points beyond R6 do need.
         """
-        divisions = [index for index, line in enumerate(self.instructions) if opcode(line) == "FCHK"]
-        cycles = [cycle for cycle in map(self._shortest_cycle, divisions) if cycle]
+        divisions = self.places_of("FCHK")
+        cycles = [cycle for cycle in map(self.shortest_cycle, divisions) if cycle]
         return sorted(min(cycles, key=lambda cycle: max(cycle) - min(cycle)))
 
     def step(self) -> list[str]:
-        return [self.instructions[index] for index in self._step()]
+        return [self.instructions[index] for index in self.step_places()]
 
     def cycles(self, latency: int) -> int:
         """Once round the step loop for a warp that has its scheduler to itself. Branches cost only stalls."""
         clock, clear = 0, [0] * 8
-        for index in self._step():
+        for index in self.step_places():
             stall, sets, awaits = self._schedules[index]
             clock = max([clock, *(clear[board] for board in range(6) if awaits >> board & 1)])
             clear[sets] = clock + latency
             clock += stall
         return clock
+
+    def demands(self, places: Iterable[int]) -> np.ndarray:
+        """The cycles for which these hold a scheduler, its integer lanes and its share of float64."""
+        names = [opcode(self.instructions[index]) for index in places]
+        integer, float64 = (sum(map(bool, map(test, names))) for test in (INTEGER.match, FLOAT64.search))
+        return np.array([len(names), 2 * integer, FLOAT64_CYCLES * float64])
 
     @property
     def float64(self) -> int:
@@ -185,60 +214,145 @@ def paper_job(algorithm: str, size: str) -> Job:
     return Job(Problem(2, Box.from_range(size)), make_algorithm(algorithm), 0, 10**6)
 
 
-def row(cells: list) -> str:
-    return "| " + " | ".join(map(str, cells)) + " |"
+def listing_of(source: str, architecture: int) -> Listing:
+    return Listing(build(source, architecture, OPTIONS).cubin)
 
 
-def print_headings(headings: list[str]) -> None:
-    print(row(headings), "|---" * len(headings) + "|", sep="\n")
+def evaluation_demands(algorithm: str, architecture: int) -> np.ndarray:
+    """Like the two below, of a warp that does 32 items."""
+    job = paper_job(algorithm, "R4")
+    listing = listing_of(variant_of(job).source, architecture)
+    return (
+        listing.demands(listing.step_places())
+        * shape_of(job.algorithm).team
+        / job.algorithm.evaluations_per_step
+    )
 
 
-def table_row(algorithm: str, size: str, architecture: int) -> str:
-    job = paper_job(algorithm, size)
-    built = build(variant_of(job).source, architecture, OPTIONS)
-    listing = Listing(built.cubin)
-    step = listing.step()
-    integer = sum(bool(INTEGER.match(opcode(line))) for line in step)
-    cells = [algorithm, size, built.registers, built.local_bytes, listing.float64, len(step), integer]
-    if architecture == 89:
-        evaluations = job.algorithm.evaluations_per_step * WARP / shape_of(job.algorithm).team
-        cells.append(f"{SCHEDULER_CYCLES * evaluations / max(len(step), 2 * integer) / 1e9:.0f} G/s")
-    return row(cells)
+def pairs_of_lines_of_a_warp() -> float:
+    """From a model: the kernel's walk and bounds on random lattices. A warp waits for all its threads."""
+    basis = np.random.default_rng(1).normal(size=(100 * WARP, 3, 3))
+    basis /= np.cbrt(np.abs(np.linalg.det(basis)) * WALKED_VOLUME / 32)[:, None, None]
+    for _ in range(30):
+        basis = basis @ [[1, -1, 4], [0, 1, -8], [0, 0, 1]]
+        for pivot in [0, 1, 2] * 2:
+            times = np.einsum("nij,nj->ni", basis, basis[:, pivot]) / (basis[:, pivot] ** 2).sum(1)[:, None]
+            times[:, pivot] = 0
+            basis -= np.rint(times)[:, :, None] * basis[:, None, pivot]
+    w, u, v = np.linalg.inv(basis).swapaxes(0, 1)
+    high, low = (np.maximum(abs(u) + sign * v, abs(u) / 2 - sign * v) + sign * 2 * w for sign in (1, -1))
+    counts = np.sort(np.floor(high.clip(0)) + np.floor(low.clip(0)) + 1).reshape(-1, WARP, 3)
+    return np.mean(sum((np.ceil(counts[..., 1] / 2) * (counts[..., 0] > done)).max(1) for done in range(32)))
 
 
-def lone_row(algorithm: str, kernel: str, architecture: int) -> str:
-    built = build(kernels_of(paper_job(algorithm, "R5"))[kernel][0].source, architecture, OPTIONS)
-    listing, ticks = Listing(built.cubin), LONE_DEPTH if kernel == "lone" else 1
-    stalls, cycles = (listing.cycles(latency) / ticks for latency in (0, LATENCY))
-    cells = [algorithm, "A warp" if kernel == "lone" else "A thread", built.registers]
-    cells += [f"{value:.0f}" for value in (len(listing.step()) / ticks, stalls, cycles)]
-    return row([*cells, f"{CLOCK / cycles / 1e6:.1f} M/s"])
+def tile_demands(architecture: int) -> np.ndarray:
+    """Without first bases, or the exact search."""
+    listing = listing_of(lattice.WALK.source, architecture)
+    root = listing.places_of("MUFU.RSQ")[0]
+    last_pivot = max(at for at in listing.places_of("MUFU.RCP") if at < listing.places_of("EXIT")[-1])
+    pair = listing.shortest_cycle(root)
+    tile = listing.shortest_path(root, last_pivot) + listing.shortest_path(last_pivot, root)
+    restart = sum(listing.demands(listing.function(name)) * calls for name, calls in RESTART.items())
+    return (
+        listing.demands(pair) * (pairs_of_lines_of_a_warp() - 1)
+        + listing.demands(tile)
+        + restart / lattice.LEG
+    )
+
+
+def d_demands(multiples: int, architecture: int) -> np.ndarray:
+    """Only one power for each d that has a cube root, and the masks of each progression."""
+    k, first, count, wheel = benchmark.K, benchmark.FIRST_D, 100_000, congruences.BASE_WHEEL
+    batches = cube_roots_modulo_each(k, first, first + count - 1)
+    d, z, _ = np.array([row for batch, size in batches for row in batch[:size].tolist()]).T
+    progressions = sum(map(int.bit_count, congruences.steps_allowed(k)[0, d % wheel, z % wheel].tolist()))
+    cubes, test = (
+        listing_of(
+            divisors.KERNEL.source.replace("switch (stretch.stage)", f"switch ({stage})"), architecture
+        )
+        for stage in ("KEEP_CUBES", "TEST")
+    )
+    two_bits = max(map(cubes.shortest_cycle, cubes.function("raised")), key=len)
+    loads = set(test.places_of("LD"))
+    cycles = [cycle for cycle in map(test.shortest_cycle, loads) if len(loads.intersection(cycle)) >= 12]
+    powers = cubes.demands(two_bits) * len(set(d)) * math.log2(first) / 2
+    cuts = progressions * math.ceil(multiples / wheel / congruences.MASK_STEPS)
+    return (powers + test.demands(min(cycles, key=len)) * cuts) / count
+
+
+def tiles_to(height: int) -> int:
+    plan = SurveyPlan(Cell((1, 999), (10**9, height), (Fraction(0), Fraction(1))))
+    return sum(strip.tiles for piece, _ in plan.pieces(plan.start, 1e30) for strip in strips(piece.cell))
+
+
+def print_table(headings: list[str], rows: Iterable[list]) -> None:
+    for cells in [headings, ["---"] * len(headings), *rows]:
+        print("| " + " | ".join(map(str, cells)) + " |")
+
+
+def print_estimates(architecture: int) -> None:
+    demands = [evaluation_demands(algorithm, architecture) for algorithm in ALGORITHMS]
+    demands += [
+        tile_demands(architecture),
+        *(d_demands(each, architecture) for each in (benchmark.SHORT, benchmark.LONG)),
+    ]
+    names = [*ALGORITHMS, "survey", *(name for name in SIMULATED_CYCLES if name.startswith("solve"))]
+    cycles = {
+        name: (max(each) / SCHEDULERS / WARP, SIMULATED_CYCLES[name])
+        for name, each in zip(names, demands, strict=True)
+    }
+    print_table(
+        ["Kernel", "Fewest cycles", "Simulated cycles", "Ceiling, RTX 4090", "By simulation"],
+        (
+            [
+                name,
+                *(f"{each:.3g}" for each in both),
+                *(f"{rate(MULTIPROCESSORS * CLOCK / each)}/s" for each in both),
+            ]
+            for name, both in cycles.items()
+        ),
+    )
+    tiles = tiles_to(10**15)
+    least, simulated = (duration(tiles * each / MULTIPROCESSORS / CLOCK) for each in cycles["survey"])
+    print(f"\nHeight 10^15 has {tiles:.2g} tiles: {least} at the ceiling, and {simulated} by simulation.")
+    for kernel, (variant, _) in kernels_of(paper_job("sa", "R5")).items():
+        step = listing_of(variant.source, architecture).cycles(LATENCY) / (
+            LONE_DEPTH if kernel == "lone" else 1
+        )
+        print(f"One chain of sa in the {kernel} kernel: {step:.0f} cycles a step, or {rate(CLOCK / step)}/s.")
+
+
+def print_registers() -> None:
+    sources = {name: variant_of(paper_job(name, "R4")).source for name in ALGORITHMS}
+    sources |= {
+        "walk": lattice.WALK.source,
+        "search": lattice.SEARCH.source,
+        "divisors": divisors.KERNEL.source,
+    }
+    builds = {name: [build(text, each, OPTIONS) for each in ARCHITECTURES] for name, text in sources.items()}
+    print_table(
+        ["Registers (bytes spilled)", *(f"sm_{each}" for each in ARCHITECTURES)],
+        (
+            [name, *(f"{each.registers} ({each.spilled_bytes})" for each in row)]
+            for name, row in builds.items()
+        ),
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--architecture", type=int, default=89, help="89 means sm_89")
+    parser.add_argument("--registers", action="store_true", help="print registers and spills instead")
     parser.add_argument("--listing", nargs=2, metavar=("ALGORITHM", "RANGE"), help="print one step's SASS")
     parser.add_argument("--kernel", choices=["broad", "lone"], default="broad", help="of the listing")
     options = parser.parse_args()
     if options.listing:
         variant, _ = kernels_of(paper_job(*options.listing))[options.kernel]
-        built = build(variant.source, options.architecture, OPTIONS)
-        print(*Listing(built.cubin).step(), sep="\n")
-        return
-    headings = ["Algorithm", "Range", "Registers", "Local bytes", "float64", "SASS a tick", "Of them integer"]
-    if options.architecture == 89:
-        headings.append("Estimated ceiling, RTX 4090")
-    print_headings(headings)
-    for algorithm in ALGORITHMS:
-        for size in ("R4", "R5"):
-            print(table_row(algorithm, size, options.architecture))
-    print()
-    headings = ["One chain in R5", "Held by", "Registers", "SASS a step", "Stall cycles a step"]
-    print_headings([*headings, "With waits", "Estimate at 2.52 GHz"])
-    for algorithm in ("sa", "rsa"):
-        for kernel in ("broad", "lone"):
-            print(lone_row(algorithm, kernel, options.architecture))
+        print(*listing_of(variant.source, options.architecture).step(), sep="\n")
+    elif options.registers:
+        print_registers()
+    else:
+        print_estimates(options.architecture)
 
 
 if __name__ == "__main__":

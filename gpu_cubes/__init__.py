@@ -38,6 +38,8 @@ _EXPORTS = {
     "machine.sitting": ["Sitting"],
     "errors": ["BackendFaultError", "BackendUnavailableError", "GpuCubesError", "InputError", "RunFileError"],
     "chains.grid.forecast": ["Forecast"],
+    "api.card_rates": ["CardRates", "KernelRate"],
+    "exhaustive.divisors.benchmark": ["DivisorRate"],
     "exhaustive.lattice.benchmark": ["TileRate"],
     "exhaustive.lattice.cell": ["Cell"],
     "heuristics": ["Heuristic"],
@@ -55,6 +57,7 @@ if TYPE_CHECKING:
     from gpu_cubes import stats as stats
     from gpu_cubes.api.analyze import analyze as analyze
     from gpu_cubes.api.bench import BenchResult as BenchResult, bench as bench
+    from gpu_cubes.api.card_rates import CardRates as CardRates, KernelRate as KernelRate
     from gpu_cubes.api.compare import CompareResult as CompareResult, compare as compare
     from gpu_cubes.api.density import density as density
     from gpu_cubes.api.doctor import (
@@ -99,6 +102,7 @@ if TYPE_CHECKING:
         InputError as InputError,
         RunFileError as RunFileError,
     )
+    from gpu_cubes.exhaustive.divisors.benchmark import DivisorRate as DivisorRate
     from gpu_cubes.exhaustive.divisors.equation import Region as Region
     from gpu_cubes.exhaustive.lattice.benchmark import TileRate as TileRate
     from gpu_cubes.exhaustive.lattice.cell import Cell as Cell

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from gpu_cubes._version import __version__
+from gpu_cubes.api.card_rates import CardRates, card_rates
 from gpu_cubes.chains.algorithms import ALGORITHMS, AnyAlgorithm, make_algorithm
 from gpu_cubes.chains.backends.selection import local_backend
 from gpu_cubes.chains.benchmark import UNSOLVED_K, Measurement, chain_counts, measure
 from gpu_cubes.chains.grid.plan import require_distinct_names
 from gpu_cubes.chains.job import MAX_EVALUATIONS, Job
+from gpu_cubes.cuda.card import open_card
 from gpu_cubes.errors import InputError
+from gpu_cubes.exhaustive.divisors.benchmark import LONG, SHORT, DivisorRate, measure_divisors
 from gpu_cubes.exhaustive.lattice.benchmark import TileRate, measure_tiles
 from gpu_cubes.machine.control import Control, Progress, StoppedError
 from gpu_cubes.machine.placement import Placement
@@ -22,7 +25,7 @@ from gpu_cubes.runs.file import StrPath, checked_path
 from gpu_cubes.text.numerals import integer
 
 MAX_REPEATS = 1000
-SURVEY = "survey"
+SURVEY, SOLVE = "survey", "solve"
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,10 @@ class BenchResult:
     interrupted: bool
     survey: tuple[TileRate, ...] = ()
     """For each back end, unless only some algorithms were asked for."""
+    solve: tuple[DivisorRate, ...] = ()
+    """Likewise, but not for `reference`: one with short progressions, and one with long."""
+    card: CardRates | None = None
+    """If one was measured: each kernel's best rate, beside the estimate for that card."""
 
     def as_dict(self) -> dict[str, Any]:
         box = self.problem.box
@@ -48,6 +55,8 @@ class BenchResult:
             "compile_seconds": self.compile_seconds,
             "measurements": [measurement.as_dict() for measurement in self.measurements],
             "survey": [rate.as_dict() for rate in self.survey],
+            "solve": [rate.as_dict() for rate in self.solve],
+            "card": self.card and self.card.as_dict(),
         }
 
 
@@ -66,13 +75,15 @@ def bench(
     """Sweep the number of chains from 1 to saturation. By default, on every back end and algorithm.
 
     `algorithm` takes whatever `trials` does, or several of them.
-    "survey", which counts as an algorithm here, measures the tiles a second of the lattice method.
+    "survey" and "solve" count as algorithms here. They measure the tiles a second of the lattice method,
+    and the d a second of the divisor method.
     """
     problem = Problem(UNSOLVED_K, Box.from_options(range))
     is_several = isinstance(algorithm, Iterable) and not isinstance(algorithm, str)
     given: Any = algorithm if is_several else [] if algorithm is None else [algorithm]
-    chosen = list(given) or [*ALGORITHMS, SURVEY]
-    algorithms = [make_algorithm(each) for each in chosen if each != SURVEY]
+    named = list(given)
+    chosen = named or [*ALGORITHMS, SURVEY, SOLVE]
+    algorithms = [make_algorithm(each) for each in chosen if each not in (SURVEY, SOLVE)]
     for each in algorithms:
         each.require_runnable()
     require_distinct_names(algorithms)
@@ -81,6 +92,8 @@ def bench(
     count = integer(repeats, "repeats", 1, MAX_REPEATS)
     if placement.is_cluster:
         raise InputError("bench measures one device at a time")
+    if placement.backend == "reference" and SOLVE in named:
+        raise InputError("solve has no reference back end to measure; use cpu or cuda")
     if plot is not None:
         from gpu_cubes.report import drawing, output, throughput
 
@@ -90,6 +103,7 @@ def bench(
     compile_seconds: dict[str, float] = {}
     measurements: list[Measurement] = []
     tile_rates: list[TileRate] = []
+    divisor_rates: list[DivisorRate] = []
     names = ["auto", "cpu", "reference"] if placement.backend == "auto" else [placement.backend]
     try:
         for name in names:
@@ -103,12 +117,20 @@ def bench(
                 measurements.append(latest := measure(engine, job, chains, count, control))
                 compile_seconds[engine.name] = control.set_up_seconds - before
                 control.report(done, len(sweep), f"sizes on {engine.name}", latest.evaluations_per_second)
+            here = replace(placement, backend=engine.name)
             if SURVEY in chosen:
-                tile_rates.append(measure_tiles(replace(placement, backend=engine.name), count, control))
-                compile_seconds[engine.name] = control.set_up_seconds - before
+                tile_rates.append(measure_tiles(here, count, control))
+            if SOLVE in chosen and engine.name != "reference":
+                divisor_rates.extend(measure_divisors(here, each, count, control) for each in (SHORT, LONG))
+            compile_seconds[engine.name] = control.set_up_seconds - before
     except StoppedError:
         pass
     if plot is not None and measurements:
         throughput.save(Path(plot), measurements, problem)
-    interrupted = control.halt is not None
-    return BenchResult(problem, hardware, compile_seconds, (*measurements,), interrupted, (*tile_rates,))
+    rates = (*tile_rates,), (*divisor_rates,)
+    result = BenchResult(
+        problem, hardware, compile_seconds, (*measurements,), control.halt is not None, *rates
+    )
+    if "cuda" not in hardware:
+        return result
+    return replace(result, card=card_rates(open_card(placement.device or 0), problem, measurements, *rates))

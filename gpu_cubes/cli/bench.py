@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpu_cubes._version import __version__
 from gpu_cubes.chains.algorithms import ALGORITHMS
 from gpu_cubes.cli import options
 from gpu_cubes.cli.terminal import INTERRUPTED, SUCCESS, console, show, supervised
@@ -24,6 +25,22 @@ def _print_against_random(points: list["Measurement"]) -> None:
         for name, own in reversed(best.items()):
             click.echo(f"  {label_of(name)}: {spoken(random / own)}")
         click.echo("For the cost of a whole solution, use compare.\n")
+
+
+def _print_card(result: "BenchResult") -> None:
+    """Plain text of a fixed width, in a fence, so that it survives being pasted."""
+    if not (result.card and result.card.kernels):
+        return
+    lines = [f"gpu-cubes {__version__} on {result.hardware['cuda']}"]
+    lines += [f"Estimates are from a simulation, at {result.card.hertz / 1e9:.2f} GHz."]
+    lines += [f"Chains are in {result.problem.box}."] * bool(result.measurements)
+    rows = [("Kernel", "Unit", "Measured", "Estimate", "Ratio")]
+    for kernel, unit, measured, estimated in result.card.kernels:
+        against = (rate(estimated), f"{measured / estimated:.2g}") if estimated else ("-", "-")
+        rows.append((kernel, f"{unit}/s", rate(measured), *against))
+    width = max(len(row[0]) for row in rows)
+    lines += ["", *("{:{width}}  {:13}{:>10}{:>10}{:>9}".format(*row, width=width) for row in rows)]
+    click.echo("\n".join(["", "To report this card's speed, paste this block:", "```", *lines, "```"]))
 
 
 def _print(result: "BenchResult") -> None:
@@ -56,8 +73,12 @@ def _print(result: "BenchResult") -> None:
     for tiles in result.survey:
         speed = f"{rate(tiles.tiles_per_second)} tiles/s at height 10^14, spread {tiles.spread:.0%}"
         click.echo(f"survey on {tiles.backend} ({result.hardware[tiles.backend]}): {speed}")
+    for each in result.solve:
+        speed = f"{rate(each.d_per_second)} d/s with {each.multiples:,} multiples, spread {each.spread:.0%}"
+        click.echo(f"solve on {each.backend} ({result.hardware[each.backend]}): {speed}")
     legend = "Rates are medians; the spread is the repeats' range over the median."
     click.echo("Interrupted." if result.interrupted else legend)
+    _print_card(result)
 
 
 @click.command("bench", short_help="Measure throughput per chain on this machine.")
@@ -66,8 +87,8 @@ def _print(result: "BenchResult") -> None:
     "--algorithm",
     metavar="NAME,...",
     multiple=True,
-    help=f"What to time: any of {', '.join(ALGORITHMS)}, survey and FILE.py:Class. Add random to see the "
-    "others against it. Repeatable.  [default: all that are built in]",
+    help=f"What to time: any of {', '.join(ALGORITHMS)}, survey, solve and FILE.py:Class. Add random to see "
+    "the others against it. Repeatable.  [default: all that are built in]",
 )
 @click.option("--range", metavar="N", help="The box, as R4, 10000 or 1e4.  [default: R4]")
 @click.option("--repeats", metavar="N", default="3", show_default=True, help="Timings of 0.1 s at each size.")

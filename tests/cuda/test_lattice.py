@@ -44,6 +44,7 @@ def test_a_walk_flags_few_tiles_and_finds_what_the_cpu_does(card, height, ratio)
 def test_the_quick_test_of_lines_drops_no_tile(machine, height, ratio):
     (strip,) = strips(dense_cell(height, ratio, 40_000))
     flagged = cuda.CardSearch(open_card(0)).search_strip(strip).searched
+    assert "<= window * factor" in cuda.WALK.source
     machine.edit = lambda source: source.replace("<= window * factor", ">= 0")
     open_card.cache_clear()
     assert cuda.CardSearch(open_card(0)).search_strip(strip).searched == flagged > 10

@@ -15,7 +15,7 @@ from gpu_cubes.chains.grid import timing
 from gpu_cubes.cli import bench, compare
 from gpu_cubes.heuristics.loading import load
 from gpu_cubes.report.compare import page
-from tests.cuda.double import Machine
+from tests.cuda.stand_in.machine import Machine
 from tests.cuda.toolchain import require_tools
 
 PEEK = """

@@ -2,8 +2,7 @@
 
 import math
 import statistics
-import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,12 +10,12 @@ from typing import Any
 from gpu_cubes.exhaustive.lattice.cell import Cell
 from gpu_cubes.exhaustive.lattice.scanner import SurveyScanner, tile_search
 from gpu_cubes.exhaustive.lattice.strips import STEP_COST, strips
-from gpu_cubes.machine.control import Control, StoppedError, never_stop
+from gpu_cubes.exhaustive.timing import FIRST_COST, spread_of, timed_rates
+from gpu_cubes.machine.control import Control, never_stop
 from gpu_cubes.machine.hardware import usable_threads
 from gpu_cubes.machine.placement import Placement
 
 CELL = Cell((1, 999), (5 * 10**12, 10**14), (Fraction("0.4"), Fraction("0.5")))
-SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class TileRate:
 
     @property
     def spread(self) -> float:
-        return (max(self.repeats) - min(self.repeats)) / self.tiles_per_second
+        return spread_of(self.repeats)
 
     def as_dict(self) -> dict[str, Any]:
         derived = {"tiles_per_second": self.tiles_per_second, "spread": self.spread}
@@ -41,19 +40,11 @@ class TileRate:
 def measure_tiles(placement: Placement, repeats: int, control: Control) -> TileRate:
     device = control.set_up(lambda: SurveyScanner().open(placement))
     search, strip = tile_search(placement), next(strips(CELL))
-    control.set_up(lambda: search(strip.part(0, 1), never_stop))
-    threads = 1 if device.backend == "reference" else placement.threads or usable_threads()
-    size, rates, done = math.ceil(SECONDS * 1e9 / STEP_COST * device.pace), list[float](), 0
-    with ThreadPoolExecutor(threads) as pool:
-        while len(rates) < repeats:
-            parts = [strip.part((done + thread * size) % strip.tiles, size) for thread in range(threads)]
-            began = time.perf_counter()
-            list(pool.map(lambda part: search(part, lambda: bool(control.halt)), parts))
-            if control.halt:
-                raise StoppedError
-            seconds, done = time.perf_counter() - began, done + threads * size
-            if device.card and seconds < SECONDS:  # its speed is not known until it has been timed
-                size *= 2
-            else:
-                rates.append(sum(part.tiles for part in parts) / seconds)
-    return TileRate(device.backend, tuple(rates))
+
+    def walk(tiles: range, stopped: Callable[[], bool]) -> None:
+        search(strip.part(tiles.start % (strip.tiles // 2), len(tiles)), stopped)
+
+    control.set_up(lambda: walk(range(1), never_stop))
+    threads = 1 if device.backend != "cpu" else placement.threads or usable_threads()
+    size = math.ceil(FIRST_COST / STEP_COST * min(1.0, device.pace))
+    return TileRate(device.backend, timed_rates(walk, size, threads, repeats, control))

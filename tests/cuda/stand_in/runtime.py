@@ -15,7 +15,7 @@ import numpy as np
 from cupy_backends.cuda.api.runtime import CUDARuntimeError, memcpyDeviceToHost, memcpyHostToDevice
 
 OUT_OF_MEMORY, NO_DEVICE, NOT_READY = 2, 100, 600
-MAJOR_ATTRIBUTE, MINOR_ATTRIBUTE = 75, 76
+CLOCK_ATTRIBUTE, MAJOR_ATTRIBUTE, MINOR_ATTRIBUTE = 13, 75, 76
 DESTRUCTORS = ("free", "eventDestroy", "streamDestroy", "moduleUnload")
 
 
@@ -73,6 +73,8 @@ class Runtime:
         return {"name": b"Stand-in", "major": major, "minor": minor, **size}
 
     def deviceGetAttribute(self, attribute, device):
+        if attribute == CLOCK_ATTRIBUTE:
+            return 2_520_000  # kHz
         return self.getDeviceProperties(device)[
             {MAJOR_ATTRIBUTE: "major", MINOR_ATTRIBUTE: "minor"}[attribute]
         ]

@@ -59,7 +59,9 @@ template <class T> struct Ring {
 // Two bits at a time, so that every thread of a warp wants the same three products.
 template <class T> OUTLINE T raised(Ring<T> ring, T base, T exponent) {
     T square = ring.signed_times(base, base), cube = ring.signed_times(square, base);
-    auto factor = [&](unsigned digit) { return digit & 2 ? (digit & 1 ? cube : square) : (digit & 1 ? base : ring.one); };
+    auto factor = [&](unsigned digit) {
+        return digit & 2 ? (digit & 1 ? cube : square) : (digit & 1 ? base : ring.one);
+    };
     int place = (63 - __clzll(exponent | 1)) & ~1;
     T power = factor(exponent >> place);
 #pragma unroll 1

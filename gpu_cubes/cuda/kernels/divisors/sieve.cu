@@ -112,7 +112,8 @@ INLINE Factors factors_of(const Tables& tables, const Stretch& stretch, const Bu
     u64 d = stretch.first + at;
     int twos = 63 - __clzll(d & -d);
     unsigned tried = tried_divisors<TRIED_PRIMES>(tables, d), noted = (1u << buffers.tallies[at]) - 1;
-    return {tables, buffers.notes + at, stretch.length, tried, noted, twos ? tables.powers + twos - 1 : nullptr, d >> twos};
+    const Power* even = twos ? tables.powers + twos - 1 : nullptr;
+    return {tables, buffers.notes + at, stretch.length, tried, noted, even, d >> twos};
 }
 
 // A last prime that is 1 modulo 3 has three cube roots or none. Those d are listed apart, to be asked together.

@@ -1,5 +1,5 @@
-// Whether a tile may hold a solution. The twin of lines.py, which explains it, with one change: consumer cards
-// run float64 at 1/64 of float32's rate, so what is float64 there is 64-bit fixed point here.
+// Whether a tile may hold a solution. The twin of lines.py, which explains it. Consumer cards run float64 at
+// 1/64 of float32's rate, so what is float64 there is 64-bit fixed point here.
 
 typedef Vector<Word> Fixed;  // (W, U, P), in units of GRID
 typedef Vector<float> Rough;
@@ -148,6 +148,7 @@ __device__ __forceinline__ bool may_hold_solutions(
     for (float i = row.low; i <= row.high; i++) {
         Lines lines = {shift_i * i, shift_j, fmaf(ii * i, i, tolerance), ij * i, jj};
         float last = i == 0 ? far_j : column.high;  // (0, -j) mirrors (0, j), and (0, 0) has only the origin
+        // A warp waits for its longest row, so the loop over all lines has no branch, and only notes where to look.
         float first_near = 2 * MOST_REACH, last_near = 0;
 #pragma unroll 1
         for (float j = i == 0 ? 1 : column.low; j <= last; j += 2) {

@@ -23,7 +23,9 @@ __device__ __noinline__ void record(
 // A triple modulo 2^64.
 typedef Vector<Word> Low;
 
-__device__ __forceinline__ Low low_of(const Triple& triple) { return {triple.a.word[0], triple.b.word[0], triple.c.word[0]}; }
+__device__ __forceinline__ Low low_of(const Triple& triple) {
+    return {triple.a.word[0], triple.b.word[0], triple.c.word[0]};
+}
 
 __device__ __forceinline__ Low plus_multiple(Low p, Low other, Word times) {
     return {p.x + times * other.x, p.y + times * other.y, p.z + times * other.z};

@@ -70,7 +70,7 @@ template <class T> __device__ __forceinline__ void shear(Vector<T>& p) {
     p.y = u;
 }
 
-// In two multiplications, where the compiler would take three: the value's halves are both taken as signed.
+// With both halves of the value signed, this takes two multiplications rather than three.
 __device__ __forceinline__ Word plus_times(Word sum, int times, Word value) {
     unsigned high = unsigned(value >> 32) + (unsigned(value) >> 31);
     sum = plus_product(sum, times, value);
