@@ -5,27 +5,29 @@ In a walk's coordinates (W, U, P), a solution lies within `slack` of the piece o
 pair of two of them, float32 solves q = 0 for the third, and float64 looks at the few points that come close.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from numba import float32, uint32
+from numba import uint32
 
 from cpu_fallback.jit import inline
+from cpu_fallback.lattice.rows import FIRST, OPPOSITES, SECOND, SQUARES, THIRD, load_point
+from cpu_fallback.lattice.steps import Points, combined, cross, polar
 from cpu_fallback.lattice.vectors import (
-    ROUNDER,
+    HAS_FRACTION,
     WALKS,
+    count_down,
     doubled,
     fraction,
     least_bits,
     minus_product,
     most,
+    nearest,
     plus_product,
+    rough_reciprocal,
     rough_root,
 )
-from cpu_fallback.simd import absolute, any_lane, convert, full, maximum, rint, view, where
+from cpu_fallback.simd import absolute, any_lane, full, maximum, minimum, rint, view, where
 from cpu_fallback.vector import Floats, Mask, Words
-
-Doubles: TypeAlias = Any  # float64
-Points: TypeAlias = tuple[Any, Any, Any]
 
 MOST_REACH = 256.0
 """Of the three coefficients together. A tile with more is flagged."""
@@ -34,7 +36,7 @@ GRAM_ERROR = 2.0**-18
 LINE_ERROR = 40 * 2.0**-24
 """The most that float32 can lose on a line, over the size of its terms. It makes at most 34 roundings."""
 WIDEST = 0.09
-"""A tolerance up to this moves a root by under 0.43, so rounding still finds the solution."""
+"""This tolerance moves a root by under 0.425, and a rough root is within 0.072, so rounding finds it."""
 STEEPEST = 160.0
 """Lines run along a basis vector only if that keeps their roots below this, and so float32 within WIDEST."""
 
@@ -59,38 +61,18 @@ class Lines(NamedTuple):
 
 
 @inline
-def _nearest(value: Floats) -> Floats:
-    return (value + ROUNDER) - ROUNDER
-
-
-@inline
-def _narrowed(p: Points) -> Points:
-    return convert(p[0], float32), convert(p[1], float32), convert(p[2], float32)
-
-
-@inline
-def polar(p: Points, other: Points) -> Doubles:
-    """q(p + other) = q(p) + 2·polar + q(other). As a sum of squares, q = 8U² + P² - (W + P)²."""
-    return minus_product(
-        plus_product(8.0 * p[1] * other[1], p[2], other[2]), p[0] + p[2], other[0] + other[2]
-    )
-
-
-@inline
-def _axis(own: Points, second: Points, third: Points, inverse: Floats, slack: float, margin: Floats) -> Axis:
-    p, q = _narrowed(second), _narrowed(third)
-    w = minus_product(p[1] * q[2], p[2], q[1]) * inverse
-    u = absolute(minus_product(p[2] * q[0], p[0], q[2]) * inverse)
-    v = minus_product(p[0] * q[1], p[1], q[0]) * inverse
-    # Over |t| ≤ 1, u·t + v·(2t² - 1) is largest at an end, or else within u/2 of its value at 0.
-    high = plus_product(maximum(u + v, 0.5 * u - v), 2.0, w)
-    low = minus_product(maximum(u - v, 0.5 * u + v), 2.0, w)
+def _axis(
+    normal: Points, square: Floats, opposite: Floats, inverse: Floats, slack: float, margin: Floats
+) -> Axis:
+    """`normal` is the cross product of the other two vectors."""
+    w, u, v = normal[0] * inverse, absolute(normal[1] * inverse), normal[2] * inverse
+    # Over |t| ≤ 1, u·t + v·(2t² - 1) is largest at an end, or else u²/8|v| ≤ u/2 above its value at 0.
+    bulge = u * minimum(0.126 * u * rough_reciprocal(absolute(v)), 0.5)
+    high = plus_product(maximum(u + v, bulge - v), 2.0, w)
+    low = minus_product(maximum(u - v, bulge + v), 2.0, w)
     widening = plus_product(margin - 0.5, absolute(w) + u + absolute(v), slack)
     return Axis(
-        0.0 - _nearest(maximum(low, 0.0) + widening),
-        _nearest(maximum(high, 0.0) + widening),
-        convert(polar(own, own), float32),
-        convert(polar(second, third), float32),
+        0.0 - nearest(maximum(low, 0.0) + widening), nearest(maximum(high, 0.0) + widening), square, opposite
     )
 
 
@@ -120,49 +102,56 @@ def _swapped_axes(swap: Mask, a: Axis, b: Axis) -> tuple[Axis, Axis]:
 
 
 @inline
-def _solved(lines: Lines, j: Floats) -> tuple[Words, Floats, Floats]:
+def _solved(lines: Lines, j: Floats) -> tuple[Words, tuple[Floats, Floats]]:
     """The bits of the least that is left of the right side at the whole t nearest a root, and both roots."""
     shift = plus_product(lines.shift, lines.tilt, j)
     square = plus_product(lines.constant, plus_product(lines.linear, lines.quadratic, j), j)
     root, factor = rough_root(square)
     one, other = minus_product(shift, root, factor), plus_product(shift, root, factor)  # each is -t
-    at_one, at_other = plus_product(fraction(one), root, factor), minus_product(fraction(other), root, factor)
+    if HAS_FRACTION:
+        at_one = plus_product(fraction(one), root, factor)
+        at_other = minus_product(fraction(other), root, factor)
+    else:
+        at_one, at_other = shift - nearest(one), shift - nearest(other)
     left_one, left_other = minus_product(square, at_one, at_one), minus_product(square, at_other, at_other)
-    return least_bits(view(left_one, uint32), view(left_other, uint32)), 0.0 - one, 0.0 - other
+    return least_bits(view(left_one, uint32), view(left_other, uint32)), (0.0 - one, 0.0 - other)
 
 
 @inline
-def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Floats, error: Doubles) -> Mask:
+def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Floats, error: Floats) -> Mask:
     """Whether the point with these coefficients, or its negative, is in the tile and near enough the cone."""
     i, j = _swapped(swaps[2], i, j)
     j, t = _swapped(swaps[1], j, t)
     i, j = _swapped(swaps[0], i, j)
-    a, b, c = doubled(i), doubled(j), doubled(t)
-    point = (
-        a * basis[0][0] + b * basis[1][0] + c * basis[2][0],
-        a * basis[0][1] + b * basis[1][1] + c * basis[2][1],
-        a * basis[0][2] + b * basis[1][2] + c * basis[2][2],
-    )
+    exact, _, walk = basis
+    first, second = load_point(WALKS, exact, FIRST, walk), load_point(WALKS, exact, SECOND, walk)
+    point = combined((i, j, t), first, second, load_point(WALKS, exact, THIRD, walk))
     height = absolute(point[0])
     is_inside = (height > strip.lowest_w - strip.slack) & (height < 2.0 + strip.slack)
     is_inside &= absolute(point[1]) < 0.5 * height + 2.0 * strip.slack
     least_height = where(height - strip.slack > strip.lowest_w, height - strip.slack, strip.lowest_w)
-    return is_inside & ((absolute(polar(point, point)) - error) * least_height <= strip.k_tolerance)
+    size = 0.5 * height + 4.0 * strip.slack  # the leg's rounding error in q goes as its square
+    allowed = plus_product(strip.curve_tolerance, doubled(error), where(size < 1.0, size * size, 1.0))
+    return is_inside & ((absolute(polar(point, point)) - allowed) * least_height <= strip.k_tolerance)
 
 
 @inline
 def may_hold_solutions(
-    strip: Any, basis: Any, inverse: Floats, norms: Doubles, error: Doubles, is_sound: Mask
+    strip: Any, basis: Any, inverse: Floats, norms: Floats, error: Floats, is_sound: Mask
 ) -> Mask:
-    """`inverse` is 1 over the determinant, `norms` at least the sum of the basis's squares, and `error` the
-    most that |q| can be at a solution for k = 0. Lanes that are not sound are flagged."""
-    first, second, third = basis
-    margin = convert(norms, float32) * absolute(inverse) * 2.0**-19  # what float32 can lose in a cofactor
-    a = _axis(first, second, third, inverse, strip.slack, margin)
-    b = _axis(second, third, first, inverse, strip.slack, margin)
-    c = _axis(third, first, second, inverse, strip.slack, margin)
+    """`basis` is the walks' exact and rough rows, and the first walk to take. `inverse` is 1 over the
+    determinant, `norms` at least the sum of the basis's squares, and `error` the most that the leg's rounding
+    can add to |q|. Lanes that are not sound are flagged."""
+    _, rough, walk = basis
+    first, second = load_point(WALKS, rough, FIRST, walk), load_point(WALKS, rough, SECOND, walk)
+    third = load_point(WALKS, rough, THIRD, walk)
+    squares, opposites = load_point(WALKS, rough, SQUARES, walk), load_point(WALKS, rough, OPPOSITES, walk)
+    margin = norms * absolute(inverse) * 2.0**-19  # what float32 can lose in a cofactor
+    a = _axis(cross(second, third), squares[0], opposites[0], inverse, strip.slack, margin)
+    b = _axis(cross(third, first), squares[1], opposites[1], inverse, strip.slack, margin)
+    c = _axis(cross(first, second), squares[2], opposites[2], inverse, strip.slack, margin)
     is_sound &= _reach(a) + _reach(b) + _reach(c) <= MOST_REACH
-    tolerance = convert(error + (strip.k_tolerance / strip.lowest_w + GRAM_ERROR), float32)
+    tolerance = error + (strip.curve_tolerance + strip.k_tolerance / strip.lowest_w + GRAM_ERROR)
 
     merit_a, merit_b = _merit(a, b, c, tolerance), _merit(b, c, a, tolerance)
     swap_ab, swap_bc = merit_a > merit_b, maximum(merit_a, merit_b) > _merit(c, a, b, tolerance)
@@ -192,23 +181,23 @@ def may_hold_solutions(
     # are negative or NaN lie above that.
     limit = view(where(is_sound, 2.0 * tolerance, 0.0), uint32)
     tolerance = where(is_sound, tolerance, -1e30)
-    rows, columns = where(is_sound, row.high - row.low, -1.0), rint(column.high - column.low)
+    rows, columns = rint(where(is_sound, row.high - row.low, -1.0)), rint(column.high - column.low)
     i = row.low
-    for done in range(most(rint(rows)) + 1):
+    for done in range(most(rows) + 1):
         lines = Lines(shift_i * i, shift_j, plus_product(tolerance, ii * i, i), ij * i, jj)
         first_j = where(i == 0.0, 1.0, column.low)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
         count = most(where(rows >= done, columns, 0)) + 1
-        j, least = first_j, full(WALKS, -1, uint32)
-        for _ in range(count):
+        j, least, to_do = first_j, full(WALKS, -1, uint32), count
+        while to_do > 0:
             least = least_bits(least, _solved(lines, j)[0])
-            j += 1.0
+            j, to_do = j + 1.0, count_down(to_do)
         if any_lane(least <= limit):  # in about one row in forty
-            j = first_j
-            for _ in range(count):
-                left, one_t, other_t = _solved(lines, j)
+            j, to_do = first_j, count
+            while to_do > 0:
+                left, roots = _solved(lines, j)
                 if any_lane(left <= limit):
-                    flagged |= _is_close(strip, basis, swaps, i, j, _nearest(one_t), error)
-                    flagged |= _is_close(strip, basis, swaps, i, j, _nearest(other_t), error)
-                j += 1.0
+                    for t in roots:
+                        flagged |= _is_close(strip, basis, swaps, i, j, nearest(t), error)
+                j, to_do = j + 1.0, count_down(to_do)
         i += 1.0
     return flagged

@@ -7,26 +7,34 @@ the next tile and each step of reduction are exact in float64, so that first rou
 from typing import Any
 
 import numpy as np
-from numba import float32, float64, int64
 
 from cpu_fallback.jit import inline, kernel, outline
 from cpu_fallback.lattice.basis import Point, dot, dual, own_basis, seeded_from, size
 from cpu_fallback.lattice.frame import Basis, Frame, Place, Triple, frame_at, measure, plus_multiple
-from cpu_fallback.lattice.lines import Doubles, Points, may_hold_solutions
+from cpu_fallback.lattice.lines import may_hold_solutions
+from cpu_fallback.lattice.rows import (
+    DUALS,
+    EXACT_ROWS,
+    FIRST,
+    INVERSE,
+    MOST_WALKS,
+    QUADRATIC_ERROR,
+    QUARTIC_ERROR,
+    ROUGH_ROWS,
+    load_row,
+    new_rows,
+    store_rows,
+)
+from cpu_fallback.lattice.steps import GRID, check_step, choose_step, narrow, take_step
 from cpu_fallback.lattice.tiles import search_tile
-from cpu_fallback.lattice.vectors import LANES, WALKS, minus_product, plus_product, rough_reciprocal
+from cpu_fallback.lattice.vectors import LANES, WALKS, plus_product
 from cpu_fallback.lattice.wide import from_words, wide, word
-from cpu_fallback.simd import FEATURES, align_stack, convert, full, load, store, where
+from cpu_fallback.simd import align_stack, any_lane, where
 
-GRID = 2.0**-46
-LONGEST = 127.0 if "fma" in FEATURES else 63.0
-"""Float64 is exact on the grid up to 128. Unfused, a product of twice a vector's length must be so too."""
 MOST_ERROR = 2.0**-8
 """In q, at a leg's end. A point then drifts by at most a quarter of this, which the strip's slack allows."""
-ROUNDER = 1.5 * 2**52
-
-# The rows of the walks' state. A basis takes nine.
-POINTS, DUALS, DETERMINANT, QUARTIC_ERROR, QUADRATIC_ERROR, ROWS = 0, 9, 18, 19, 20, 21
+TILES_A_WALK = 1024
+"""A short strip takes fewer walks, as each must first make a basis."""
 
 
 @inline
@@ -47,7 +55,7 @@ def _point(place: Place, scales: Point, lean: float) -> tuple[Point, float, floa
 
 
 @outline
-def _start_leg(strip: Any, frame: Frame, basis: Basis, state: Any, lane: int) -> bool:
+def _start_leg(strip: Any, frame: Frame, basis: Basis, exact: Any, rough: Any, lane: int) -> bool:
     """Set a lane's state, and say whether it can be walked."""
     scales, places = _scales(strip, frame), measure(basis, frame)
     # Leaning the axis of s by this much of e makes the parabola follow the curve to the third order.
@@ -63,99 +71,49 @@ def _start_leg(strip: Any, frame: Frame, basis: Basis, state: Any, lane: int) ->
         quartic += 17.0 * error * growth
         quadratic += 4.25 * p_error * growth
         for axis in range(3):
-            state[POINTS + 3 * row + axis, lane] = point[axis]
-            state[DUALS + 3 * row + axis, lane] = duals[row][axis]
+            exact[(FIRST + 3 * row + axis) * MOST_WALKS + lane] = point[axis]
+            exact[(DUALS + 3 * row + axis) * MOST_WALKS + lane] = duals[row][axis]
     far = (strip.leg + 1.0) ** 2
     is_sound = determinant != 0.0 and far * (far * quartic + quadratic) < MOST_ERROR
-    state[DETERMINANT, lane] = determinant if is_sound else 0.0
-    state[QUARTIC_ERROR, lane], state[QUADRATIC_ERROR, lane] = quartic, quadratic
+    rough[INVERSE * MOST_WALKS + lane] = 1.0 / determinant if is_sound else 0.0
+    rough[QUARTIC_ERROR * MOST_WALKS + lane] = quartic
+    rough[QUADRATIC_ERROR * MOST_WALKS + lane] = quadratic
     return is_sound
 
 
-@inline
-def _dot(p: Points, q: Points) -> Doubles:
-    return plus_product(plus_product(p[0] * q[0], p[1], q[1]), p[2], q[2])
-
-
-@inline
-def _sheared(p: Points) -> Points:
-    u = p[1] - p[0]
-    return p[0], u, minus_product(p[2], 4.0, p[1] + u)
-
-
-@inline
-def _less(p: Points, pivot: Points, over_norm: Doubles) -> Points:
-    times = plus_product(ROUNDER, _dot(p, pivot), over_norm) - ROUNDER
-    return (
-        minus_product(p[0], times, pivot[0]),
-        minus_product(p[1], times, pivot[1]),
-        minus_product(p[2], times, pivot[2]),
-    )
-
-
-@inline
-def _pivoted(pivot: Points, second: Points, third: Points) -> tuple[Points, Points, Points]:
-    """Shorten the others by the pivot, and pass the turn on."""
-    over_norm = rough_reciprocal(_dot(pivot, pivot))
-    return _less(second, pivot, over_norm), _less(third, pivot, over_norm), pivot
-
-
-@inline
-def _norms(first: Points, second: Points, third: Points) -> Doubles:
-    return _dot(first, first) + _dot(second, second) + _dot(third, third)
-
-
-@inline
-def _loaded(state: Any, row: int) -> Points:
-    return (
-        load(WALKS, state, row, float64),
-        load(WALKS, state, row + 1, float64),
-        load(WALKS, state, row + 2, float64),
-    )
-
-
 @outline
-def _walk_leg(strip: Any, tiles: int, state: Any, flags: Any) -> None:
+def _walk_leg(strip: Any, tiles: int, exact: Any, rough: Any, flags: Any) -> None:
     """Set bit t of a lane's flags if its tile t needs searching, and leave it at the tile after the last."""
     align_stack()
-    first, second, third = _loaded(state, POINTS), _loaded(state, POINTS + 3), _loaded(state, POINTS + 6)
-    determinant = load(WALKS, state, DETERMINANT, float64)
-    inverse, norms = 1.0 / convert(determinant, float32), _norms(first, second, third)
-    is_exact = determinant != 0.0
-    flagged = full(WALKS, 0, int64)
     for tile in range(tiles):
-        is_exact &= norms < LONGEST**2
-        far = (tile + 2.0) ** 2
-        error = plus_product(
-            load(WALKS, state, QUADRATIC_ERROR, float64), load(WALKS, state, QUARTIC_ERROR, float64), far
-        )
-        error = plus_product(strip.curve_tolerance, error, far)
-        may_hold = may_hold_solutions(strip, (first, second, third), inverse, norms, error, is_exact)
-        flagged = where(may_hold, flagged | (1 << tile), flagged)
-
-        first, second, third = _sheared(first), _sheared(second), _sheared(third)
-        norms = _norms(first, second, third)
-        for _ in range(6):  # two sweeps
-            first, second, third = _pivoted(first, second, third)
-    store(flags, 0, flagged)
-    for row, point in enumerate((first, second, third)):
-        for axis in range(3):
-            store(state, POINTS + 3 * row + axis, point[axis])
+        narrow(exact, rough, len(flags))
+        choose_step(rough, len(flags))
+        far = (tile + 2.0) * (tile + 2.0)
+        for lane in range(0, len(flags), LANES):
+            inverse, norms, is_sound = check_step(rough, lane)
+            quartic = load_row(WALKS, rough, QUARTIC_ERROR, lane)
+            error = plus_product(load_row(WALKS, rough, QUADRATIC_ERROR, lane), quartic, far) * far
+            may_hold = may_hold_solutions(strip, (exact, rough, lane), inverse, norms, error, is_sound)
+            if any_lane(may_hold):
+                flagged = load_row(WALKS, flags, 0, lane)
+                store_rows(flags, 0, lane, (where(may_hold, flagged | (1 << tile), flagged),))
+        take_step(exact, rough, len(flags))
 
 
 @inline
-def _lane_point(state: Any, row: int, lane: int) -> Point:
-    return state[row, lane], state[row + 1, lane], state[row + 2, lane]
+def _lane_point(exact: Any, row: int, lane: int) -> Point:
+    at = row * MOST_WALKS + lane
+    return exact[at], exact[at + MOST_WALKS], exact[at + 2 * MOST_WALKS]
 
 
 @inline
-def _walked_triple(basis: Basis, tiles: int, state: Any, row: int, lane: int) -> Triple:
+def _walked_triple(basis: Basis, tiles: int, exact: Any, row: int, lane: int) -> Triple:
     """The integers that a walked vector stands for: shear it back, and read off its coefficients."""
-    w, u, p = _lane_point(state, POINTS + 3 * row, lane)
+    w, u, p = _lane_point(exact, FIRST + 3 * row, lane)
     point = w, u + tiles * w, p + tiles * (8.0 * u + 4.0 * tiles * w)
     triple = wide(0), wide(0), wide(0)
     for old in range(3):
-        times = np.rint(dot(point, _lane_point(state, DUALS + 3 * old, lane)))
+        times = np.rint(dot(point, _lane_point(exact, DUALS + 3 * old, lane)))
         triple = plus_multiple(triple, basis[old], int(times) if abs(times) < 2.0**52 else 0)
     return triple
 
@@ -179,39 +137,38 @@ def _stored(bases: Any, lane: int) -> Basis:
 
 
 @inline
-def _store(bases: Any, lane: int, basis: Basis) -> None:
-    for row in range(3):
-        for axis in range(3):
-            at = 18 * lane + 6 * row + 2 * axis
-            bases[at], bases[at + 1] = word(basis[row][axis], 0), word(basis[row][axis], 1)
+def _store(bases: Any, lane: int, row: int, triple: Triple) -> None:
+    for axis in range(3):
+        at = 18 * lane + 6 * row + 2 * axis
+        bases[at], bases[at + 1] = word(triple[axis], 0), word(triple[axis], 1)
 
 
 @kernel
 def walk(strip: Any, found: Any, given_up: Any, counts: Any) -> int:
     """As `search_every_tile`, but only the flagged tiles are searched. Returns how many those were."""
-    state, flags = np.zeros((ROWS, LANES)), np.zeros((1, LANES), np.int64)
-    bases = np.zeros(18 * LANES, np.int64)
-    share, searched = -(-strip.tiles // LANES), 0
+    lanes = 2 * LANES if strip.tiles < MOST_WALKS * TILES_A_WALK else MOST_WALKS
+    exact, rough = new_rows(EXACT_ROWS, np.float64), new_rows(ROUGH_ROWS, np.float32)
+    flags, bases = np.zeros(lanes, np.int64), np.zeros(18 * lanes, np.int64)
+    share, searched = -(-strip.tiles // lanes), 0
     for done in range(0, share, strip.leg):
         tiles = min(strip.leg, share - done)
-        for lane in range(LANES):
+        for lane in range(lanes):
             frame = frame_at(strip, min(lane * share + done, strip.tiles))
-            if done == 0 or not _start_leg(strip, frame, _stored(bases, lane), state, lane):
-                _store(bases, lane, seeded_from(own_basis(strip), frame, _scales(strip, frame)))
-                _start_leg(strip, frame, _stored(bases, lane), state, lane)
-        _walk_leg(strip, tiles, state, flags)
-        for lane in range(LANES):
+            if done == 0 or not _start_leg(strip, frame, _stored(bases, lane), exact, rough, lane):
+                basis = seeded_from(own_basis(strip), frame, _scales(strip, frame))
+                _start_leg(strip, frame, basis, exact, rough, lane)
+                for row in range(3):
+                    _store(bases, lane, row, basis[row])
+        _walk_leg(strip, tiles, exact, rough, flags)
+        for lane in range(lanes):
             basis, first = _stored(bases, lane), lane * share + done
-            if flags[0, lane]:
+            if flags[lane]:
                 near = basis
                 for tile in range(first, min(first + tiles, strip.tiles)):
-                    if flags[0, lane] >> (tile - first) & 1:
+                    if flags[lane] >> (tile - first) & 1:
                         near = search_tile(strip, tile, near, found, given_up, counts)
                         searched += 1
-            walked = (
-                _walked_triple(basis, tiles, state, 0, lane),
-                _walked_triple(basis, tiles, state, 1, lane),
-                _walked_triple(basis, tiles, state, 2, lane),
-            )
-            _store(bases, lane, walked)
+                flags[lane] = 0
+            for row in range(3):
+                _store(bases, lane, row, _walked_triple(basis, tiles, exact, row, lane))
     return searched
