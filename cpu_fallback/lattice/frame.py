@@ -12,7 +12,7 @@ import math
 from typing import Any, NamedTuple, TypeAlias
 
 from cpu_fallback.jit import inline, outline
-from cpu_fallback.lattice.wide import Wide, from_words, to_float, widen
+from cpu_fallback.lattice.wide import Wide, from_words, to_float, wide, widen
 
 Triple: TypeAlias = tuple[Wide, Wide, Wide]
 Basis: TypeAlias = tuple[Triple, Triple, Triple]
@@ -91,7 +91,7 @@ def place_of(triple: Triple, frame: Frame) -> Place:
 def _sharpened(triple: Triple, place: Place, tall: Triple, tall_place: Place, frame: Frame) -> Place:
     """A low triple's e is better found as the difference of two tall ones'."""
     if abs(place.c) < 2.0**-10 * abs(tall_place.c):
-        total = place_of(plus_multiple(triple, tall, 1), frame)
+        total = place_of(plus_multiple(triple, tall, wide(1)), frame)
         error = total.e_error + tall_place.e_error
         if error < place.e_error:
             return Place(place.c, place.s, total.e - tall_place.e, error)

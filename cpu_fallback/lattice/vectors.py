@@ -86,7 +86,7 @@ def rough_root(_: Any, value: Any) -> Any:
 
 @intrinsic
 def nearest(_: Any, value: Any) -> Any:
-    """The whole number nearest a float32. Past 2^31 it may be any whole number, or not finite."""
+    """The whole number nearest a float32. Past 2^31 it may be wrong, but is whole or not finite."""
 
     def emit(builder: Any, part: ir.Value) -> ir.Value:
         if _HAS_ROUNDING:

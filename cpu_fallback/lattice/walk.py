@@ -7,6 +7,7 @@ the next tile and each step of reduction are exact in float64, so that first rou
 from typing import Any
 
 import numpy as np
+from numba import float32, float64, int64
 
 from cpu_fallback.jit import inline, kernel, outline
 from cpu_fallback.lattice.basis import Point, dot, dual, own_basis, seeded_from, size
@@ -82,14 +83,14 @@ def _start_leg(strip: Any, frame: Frame, basis: Basis, exact: Any, rough: Any, l
 
 
 @outline
-def _walk_leg(strip: Any, tiles: int, exact: Any, rough: Any, flags: Any) -> None:
+def _walk_leg(strip: Any, tiles: int, lanes: int, exact: Any, rough: Any, flags: Any) -> None:
     """Set bit t of a lane's flags if its tile t needs searching, and leave it at the tile after the last."""
     align_stack()
     for tile in range(tiles):
-        narrow(exact, rough, len(flags))
-        choose_step(rough, len(flags))
+        narrow(exact, rough, lanes)
+        choose_step(rough, lanes)
         far = (tile + 2.0) * (tile + 2.0)
-        for lane in range(0, len(flags), LANES):
+        for lane in range(0, lanes, LANES):
             inverse, norms, is_sound = check_step(rough, lane)
             quartic = load_row(WALKS, rough, QUARTIC_ERROR, lane)
             error = plus_product(load_row(WALKS, rough, QUADRATIC_ERROR, lane), quartic, far) * far
@@ -97,7 +98,7 @@ def _walk_leg(strip: Any, tiles: int, exact: Any, rough: Any, flags: Any) -> Non
             if any_lane(may_hold):
                 flagged = load_row(WALKS, flags, 0, lane)
                 store_rows(flags, 0, lane, (where(may_hold, flagged | (1 << tile), flagged),))
-        take_step(exact, rough, len(flags))
+        take_step(exact, rough, lanes)
 
 
 @inline
@@ -147,19 +148,20 @@ def _store(bases: Any, lane: int, row: int, triple: Triple) -> None:
 def walk(strip: Any, found: Any, given_up: Any, counts: Any) -> int:
     """As `search_every_tile`, but only the flagged tiles are searched. Returns how many those were."""
     lanes = 2 * LANES if strip.tiles < MOST_WALKS * TILES_A_WALK else MOST_WALKS
-    exact, rough = new_rows(EXACT_ROWS, np.float64), new_rows(ROUGH_ROWS, np.float32)
-    flags, bases = np.zeros(lanes, np.int64), np.zeros(18 * lanes, np.int64)
+    exact, rough = new_rows(EXACT_ROWS, float64), new_rows(ROUGH_ROWS, float32)
+    flags, bases = new_rows(1, int64), new_rows(18, int64)
     share, searched = -(-strip.tiles // lanes), 0
     for done in range(0, share, strip.leg):
         tiles = min(strip.leg, share - done)
         for lane in range(lanes):
+            flags[lane] = 0
             frame = frame_at(strip, min(lane * share + done, strip.tiles))
             if done == 0 or not _start_leg(strip, frame, _stored(bases, lane), exact, rough, lane):
                 basis = seeded_from(own_basis(strip), frame, _scales(strip, frame))
                 _start_leg(strip, frame, basis, exact, rough, lane)
                 for row in range(3):
                     _store(bases, lane, row, basis[row])
-        _walk_leg(strip, tiles, exact, rough, flags)
+        _walk_leg(strip, tiles, lanes, exact, rough, flags)
         for lane in range(lanes):
             basis, first = _stored(bases, lane), lane * share + done
             if flags[lane]:
@@ -168,7 +170,6 @@ def walk(strip: Any, found: Any, given_up: Any, counts: Any) -> int:
                     if flags[lane] >> (tile - first) & 1:
                         near = search_tile(strip, tile, near, found, given_up, counts)
                         searched += 1
-                flags[lane] = 0
             for row in range(3):
                 _store(bases, lane, row, _walked_triple(basis, tiles, exact, row, lane))
     return searched
