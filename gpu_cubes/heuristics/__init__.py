@@ -1,4 +1,4 @@
-"""Write a heuristic once, as a small class, and run it on every back end. docs/heuristics.md is the guide.
+"""Write a heuristic once, as a small class, and run it on every back end. See docs/guides/heuristics.md.
 
 values.py, functions.py, lists.py and operations.py record what its methods do, recorder.py makes a Program of
 that, and program.py prints the Program in NumPy, numba or CUDA C++.

@@ -1,4 +1,4 @@
-"""Results as JSON objects. These keys are public: docs/statistics.md lists them."""
+"""Results as JSON objects. These keys are public."""
 
 import math
 from dataclasses import asdict

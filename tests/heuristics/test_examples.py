@@ -187,7 +187,7 @@ def test_tabu_moves_to_the_best_neighbour_that_is_not_recent():
 def test_late_acceptance_is_short_and_is_what_the_docs_show():
     text = (FOLDER / "late_acceptance.py").read_text(encoding="utf-8")
     assert len(text.splitlines()) < 40
-    assert text[text.index("from gpu_cubes") :] in (FOLDER.parent / "docs/heuristics.md").read_text(
+    assert text[text.index("from gpu_cubes") :] in (FOLDER.parent / "docs/guides/heuristics.md").read_text(
         encoding="utf-8"
     )
 
