@@ -1,6 +1,6 @@
 """Search for integers with x³ + y³ + z³ = k.
 
-docs/api.md says what is public. Names are imported on first use, so importing the package costs nothing.
+docs/reference/api.md says what is public. Names are imported on first use, so the import costs nothing.
 """
 
 import logging

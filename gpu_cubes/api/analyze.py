@@ -48,13 +48,17 @@ def analyze(
 ) -> Analysis:
     """Fit each input's costs, and compare the inputs that share a problem.
 
-    `files` is an input, a list of inputs, or a dict of them by name. An input is a path, the result of
-    `trials`, a `Run`, a DataFrame, an array or a `stats.Sample`.
-
-    `metric` is "evaluations" (the default, where a file has them) or "seconds". `column` and `decimal`
-    ("point" or "comma") say how to read a table. `solved` names its column of outcomes, as "COLUMN" if 1
-    means solved, or as "COLUMN=VALUE"; for an array, it is the outcomes themselves. `within` adds
-    P(t ≤ within). `report` is an HTML file to write, and `figures` a folder for PDF and PNG files.
+    Args:
+        files: An input, a list of up to 32, or a dict of them by name. An input is a path, the result of
+            `trials`, a `Run`, a DataFrame, an array or a `stats.Sample`.
+        metric: "evaluations" (the default, where an input has them) or "seconds".
+        column: The column of a table that holds the costs, in any case.
+        decimal: "point" or "comma", where a file leaves its decimal mark in doubt.
+        solved: A table's column of outcomes: "COLUMN" if 1, true or yes means solved, or else
+            "COLUMN=VALUE,...". For an array, the outcomes themselves.
+        within: A cost or a duration. Adds P(t ≤ within), as observed and under each model.
+        report: An HTML page to write, which needs no other file.
+        figures: A folder for the figures as PDF and PNG, numbered in the report's order.
     """
     for name, text in {"metric": metric, "column": column, "decimal": decimal}.items():
         if text is not None and not isinstance(text, str):

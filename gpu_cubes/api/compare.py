@@ -41,7 +41,9 @@ class CompareResult:
     """"empty" means that every k was skipped."""
     seed: int
     out: Path
+    """The folder of run files."""
     skipped: tuple[Skip, ...] = field(repr=False)
+    """Each `k` and `box` that was left out. `box` is None for a k that has no solution anywhere."""
     batches: tuple[TrialsResult, ...] = field(default=(), repr=False)
     """Every run that has been begun, as `trials` would return it."""
     summary: Summary | None = field(default=None, repr=False)
@@ -83,6 +85,7 @@ class CompareResult:
 
     @property
     def report(self) -> Path | None:
+        """The path of the HTML page, once there is one."""
         return self.out / output.REPORT if self.complete else None
 
     @property
@@ -96,6 +99,7 @@ class CompareResult:
 
     @property
     def effort(self) -> str:
+        """A sentence on the work done."""
         return effort_line(self.seed, self.batches)
 
     def _repr_html_(self) -> str:
@@ -108,7 +112,10 @@ class CompareResult:
         return head + "".join(rows_table(table.title, table.header, table.texts()) for table in tables)
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes, without `batches`, `summary` and `effort`.
+
+        It adds the report's sentences, as `findings` and `notes`. `rankings` is a list.
+        """
         summary = self.summary
         names = ["status", "complete", "seed", "elapsed", "total_evaluations", "rankings_differ", "timed_on"]
         return {name: getattr(self, name) for name in names} | {
@@ -147,12 +154,22 @@ def compare(
 ) -> CompareResult:
     """Run a batch of `trials` for every k, box, algorithm, budget and value of a parameter, and rank them.
 
-    Costs are given in evaluations, and in seconds from a brief timing of each contender on its own.
+    Costs are given in evaluations, and in seconds from a brief timing of each contender on its own. A list
+    may be text such as "5,10", a collection, or one value. The arguments that are not listed are those of
+    `trials`.
 
-    The boxes are each `range` (R4 by default) and `x` by `y`. `parameters` maps names to values, and each
-    multiplies only the algorithms that have it. The folder `out` gets a file for each run, and the report.
-    Run files that are already there are continued or reused, and so is their seed. `on_forecast` is called
-    before the first trial. Setting `stop` ends the work early, with no report.
+    Args:
+        k: A list, whose items may be "LO:HI". A tuple is a list, not an interval.
+        trials: In each run.
+        algorithm: A list of whatever `trials` takes.
+        range: A list of boxes. By default R4.
+        x: With `y`, one more box.
+        parameters: Lists of values, by name. Each multiplies only the algorithms that have that parameter.
+        max_evaluations: A list of budgets for one trial.
+        out: The folder for report.html, tables.md, runs.csv, figures/ and a file for each run. Run files that
+            are already there are continued or reused, and so is their seed.
+        on_forecast: Called with a `Forecast` before the first trial.
+        stop: Setting it ends the work early, with no report.
     """
     count, folder = integer(trials, "trials", 1, MAX_TRIALS), checked_path(out)
     placement = Placement.from_options(backend, threads, device, scheduler, workers)

@@ -42,6 +42,8 @@ class BackendCheck:
 
 @dataclass(frozen=True)
 class DoctorResult:
+    """What `doctor` returns: this machine, and how each back end did."""
+
     status: Literal["passed", "failed", "interrupted"]
     """"failed" means a wrong answer or a fault. A back end that is merely unavailable fails nothing."""
     versions: dict[str, str | None]
@@ -55,6 +57,7 @@ class DoctorResult:
     checks: tuple[BackendCheck, ...]
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json: the attributes."""
         return asdict(self, dict_factory=lambda pairs: {key: _plain(value) for key, value in pairs})
 
 

@@ -28,6 +28,8 @@ MOST_SAMPLED = 0.25
 
 @dataclass(frozen=True)
 class SolveEstimate:
+    """What `estimate_solve` returns."""
+
     k: int
     bound: int
     d: tuple[int, int] | None
@@ -42,7 +44,7 @@ class SolveEstimate:
     hardware: str | None
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes."""
         return asdict(self) | {"d": self.d and list(self.d)}
 
 

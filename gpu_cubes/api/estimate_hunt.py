@@ -28,6 +28,8 @@ TYPICAL_HEIGHT = 10**12
 
 @dataclass(frozen=True)
 class Milestone:
+    """The work and the time that a hunt needs for one chance of a solution."""
+
     chance: float
     tiles: float | None
     """None if the whole plan has a smaller chance."""
@@ -36,6 +38,8 @@ class Milestone:
 
 @dataclass(frozen=True)
 class HuntEstimate:
+    """What `estimate_hunt` returns."""
+
     k: ChosenK
     beyond: int | None
     primitive: bool
@@ -43,13 +47,14 @@ class HuntEstimate:
     density: float
     """Heath-Brown's ρ for all the k together, to about 1 %."""
     milestones: tuple[Milestone, ...]
+    """For a chance of 1, 10 and 50 %."""
     tiles_per_second: float | None
     """None if the sample was interrupted."""
     backend: str | None
     hardware: str | None
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes."""
         milestones = [asdict(each) for each in self.milestones]
         return asdict(self) | {"k": list(self.k), "part": list(self.part), "milestones": milestones}
 

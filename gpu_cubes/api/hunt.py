@@ -38,6 +38,7 @@ class HuntResult(Effort):
     """None if it began where the reported searches end."""
     primitive: bool
     part: tuple[int, int]
+    """(I, N) for the I-th of N shares."""
     status: Status
     """"first" if it stopped at a solution; "complete" if it reached a height of 10^21 everywhere."""
     solutions: list[Solution]
@@ -46,7 +47,9 @@ class HuntResult(Effort):
     expected_solutions: float
     """In those cells, by Heath-Brown's heuristic."""
     witnesses: int
+    """How many near misses were kept, for `audit` to check."""
     expected_witnesses: float
+    """How many those cells should hold."""
     sittings: tuple[Sitting, ...] = field(repr=False)
     out: Path | None
     """The run file, if there is one."""
@@ -57,7 +60,11 @@ class HuntResult(Effort):
         return chance_of(self.expected_solutions)
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes, without `sittings` and its totals of
+        evaluations.
+
+        `solutions` and `searched` are as in `SurveyResult.as_dict`.
+        """
         names = ["beyond", "primitive", "status", "expected_solutions", "chance", "witnesses"]
         names += ["expected_witnesses", "backend", "hardware", "elapsed"]
         return {name: getattr(self, name) for name in names} | {
@@ -110,9 +117,14 @@ def hunt(
 ) -> HuntResult:
     """Search where a solution is likeliest for the work, until one is found or the search is stopped.
 
-    With no `k` it takes the seven open k below 1,000, beyond their reported searches. Any other `k`, given as
-    in `survey`, needs `beyond`, the height up to which it is done. `part=(3, 100)` takes the third of 100
-    shares with equal odds. `keep_going` goes on past a solution. The other arguments are those of `solve`.
+    The arguments that are not listed are those of `solve` and `trials`.
+
+    Args:
+        k: As in `survey`. By default the seven open k below 1,000, beyond their reported searches.
+        beyond: The height up to which the search is done. Any other k needs it.
+        part: (3, 100) takes the third of 100 shares, which have equal odds and do not overlap.
+        keep_going: Go on past a solution.
+        out: The run file, which `audit` can check.
     """
     request, keep_going = checked_request(k, beyond, primitive, part), checked_flag(keep_going, "keep_going")
     on_solution, progress = (

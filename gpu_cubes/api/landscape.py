@@ -49,6 +49,7 @@ class Landscape:
         return marks
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json: `k`, `box`, `solutions`, `complete` and `out`."""
         return {
             "k": self.problem.k,
             "box": {axis: list(ends) for axis, ends in asdict(self.problem.box).items()},

@@ -56,6 +56,7 @@ class Study:
 
     @property
     def report(self) -> Path | None:
+        """The path of the HTML page, once there is one."""
         return self.out / REPORT if self.complete else None
 
     @property
@@ -72,7 +73,12 @@ class Study:
         return head + (self.analysis._repr_html_() if self.analysis else "")
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json.
+
+        To the keys of `Analysis.as_dict` it adds `seed`, `ranges`, `complete`, `elapsed`,
+        `estimated_seconds`, `out`, `report` and `paper`. Each of `paper` has `quantity`, `model`,
+        `algorithms`, `ranges`, `paper`, `ours`, `tolerance` and `agrees`.
+        """
         return {
             "seed": self.seed,
             "ranges": list(self.ranges),

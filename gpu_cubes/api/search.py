@@ -35,13 +35,20 @@ class SearchResult(ChainResult):
     """The solutions of a race, cheapest first. If it was cut short, their order is not final."""
 
     status: Status
-    """"complete" means `count` solutions, or all that the box holds; "empty" that it holds none."""
+    """"complete" means `count` solutions, or all that the box holds; "empty" that it holds none.
+
+    "budget" means that every chain spent its own. The others are "time_limit" and "interrupted".
+    """
     chains: int
+    """The size of the race."""
     count: int
+    """How many distinct solutions were asked for."""
     finds: tuple[Find, ...]
+    """Each solution, with the chain that found it and its cost."""
 
     @property
     def solutions(self) -> list[Solution]:
+        """Those of `finds`."""
         return [find.solution for find in self.finds]
 
     def _findings(self) -> Iterator[tuple[str, str]]:
@@ -55,6 +62,12 @@ class SearchResult(ChainResult):
         ]
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json.
+
+        It has the settings and the run as `TrialsResult.as_dict` does; `chains` and `count`; `solutions`,
+        each with `x`, `y` and `z`; and in the same order `finds`, each with `chain`, `evaluations` and
+        `steps`.
+        """
         costs = "chain", "evaluations", "steps"
         return super().as_dict() | {
             "status": self.status,
@@ -87,13 +100,21 @@ def search(
     """Race `chains` chains until they have `count` distinct solutions, or each has spent `max_evaluations`.
 
     For a given seed and number of chains the winner is the same everywhere: fewest evaluations, then lowest
-    chain. The other arguments are those of `trials`.
+    chain. The arguments that are not listed are those of `trials`.
+
+    Args:
+        chains: By default 1,024 on a CPU, and what fills a card. At most 2^24 chains or particles.
+        count: Up to 10^6. A chain that solves starts afresh, with its cost carried over. Solutions are
+            distinct if their (x, y) differ.
+        max_evaluations: The budget of one chain. By default they share 1,000 times the box's points, and each
+            has at least 1,000 steps.
+        device: A CUDA card's number. A race runs on one device.
     """
     problem = Problem(integer(k, "k"), Box.from_options(range, x, y))
     rules, wanted = make_algorithm(algorithm), integer(count, "count", 1, MAX_COUNT)
     placement = Placement.from_options(backend, threads, device)
     if placement.is_cluster:
-        raise InputError("search runs on one device; only trials can spread over all of them")
+        raise InputError("search runs on one device; trials can spread over all of them")
     control = Control(time_limit, progress, stop)
     asked = None if chains is None else integer(chains, "chains", 1, _most_chains(rules))
     available, race = None, None

@@ -37,7 +37,10 @@ class SolveResult(Effort):
     first: bool
     primitive: bool
     status: Status
-    """"complete" if all that was asked for was searched; "first" if it stopped at its first solution."""
+    """"complete" if all that was asked for was searched; "first" if it stopped at its first solution.
+
+    The others are "time_limit" and "interrupted".
+    """
     solutions: list[Solution]
     """Each with |x| ≥ |y| ≥ |z|, in order of |z| and then |x|. The trivial family is left out."""
     searched: tuple[Region, ...]
@@ -54,7 +57,12 @@ class SolveResult(Effort):
         return exact_cbrt(self.k)
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes, without `sittings` and its totals of
+        evaluations.
+
+        Each of `solutions` has `x`, `y` and `z`. Each of `searched` has `bound`, and `d` as [low, high] or
+        null.
+        """
         names = ["k", "bound", "d", "first", "primitive", "method", "status", "trivial_family"]
         return {name: getattr(self, name) for name in [*names, "backend", "hardware", "elapsed"]} | {
             "solutions": [solution._asdict() for solution in self.solutions],
@@ -116,11 +124,20 @@ def solve(
 ) -> SolveResult:
     """Find every x³ + y³ + z³ = k with |x| ≥ |y| ≥ |z| and |z| ≤ `bound`, and check each in exact integers.
 
-    With no bound, find the solution of least |z|. `d` limits |x + y| to (low, high), both included. `first`
-    stops at the first solution, and `primitive` keeps only those with no common factor. `on_solution` is
-    called with each as it is found, starting with those that `out` already holds; with no bound, it is
-    called at the end. `method="auto"` hands large d to the lattice where that is faster, and "divisors" never
-    does; a run file keeps the method that it began with. The other arguments are those of `trials`.
+    The arguments that are not listed are those of `trials`.
+
+    Args:
+        bound: Up to 10^19, or 10^21 with `d`. With none, find the solution of least |z|.
+        d: Search only these |x + y|: (low, high), both included.
+        first: Stop at the first solution. Small ones come early, but it need not be the smallest.
+        primitive: Keep only solutions with no common factor.
+        method: "auto" hands large d to the lattice method where that is faster, and "divisors" never does. A
+            run file keeps the method that it began with.
+        out: The run file. The same call carries on, a larger bound extends it, and any other change is
+            refused.
+        backend: "auto", "cpu" or "cuda". All give the same solutions.
+        on_solution: Called with each solution as it is found, starting with those that `out` already holds.
+            With no bound, it is called at the end.
     """
     k, first, primitive = checked_k(k), checked_flag(first, "first"), checked_flag(primitive, "primitive")
     on_solution = checked_callback(on_solution, "on_solution")

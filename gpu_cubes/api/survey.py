@@ -79,10 +79,20 @@ def survey(
 ) -> SurveyResult:
     """Find every x³ + y³ + z³ = k with |x| ≥ |y| ≥ |z| and |x| ≤ `height`, and check each in exact integers.
 
-    `k` and `height` are each one number, or (low, high) with both included. `k` may also be a set of numbers
-    and ranges, such as `{114, 390, (600, 700)}`. `slice` keeps A ≤ |z|/|x| < B, and 1 if B is 1. `report`
-    names an HTML page to write, unless the survey is interrupted. With `out` or `keep=False`, solutions are
-    not held in memory. The other arguments are those of `solve` and `trials`.
+    The arguments that are not listed are those of `solve` and `trials`.
+
+    Args:
+        k: One number, (low, high) with both included, or a set of numbers and ranges, such as `{114, 390,
+            (600, 700)}`. Each is up to 10^12 in size.
+        height: Up to 10^21, or a band (low, high) with both included.
+        slice: (A, B) keeps A ≤ |z|/|x| < B, and 1 if B is 1. The ends are exact: decimals of up to 200
+            places, or fractions such as "1/3". A float stands for the decimal that it prints as.
+        first: Stop at the first solution: the one of least ratio in the lowest band that has any.
+        out: The run file. Solutions stream to it, and are not held in memory. The same call carries on, a
+            greater height extends it, and any other change is refused.
+        report: An HTML page to write, for up to 4,000,000 k, unless the survey is interrupted.
+        keep: If false, hold no solutions in memory, for a caller that takes them from `on_solution`.
+        backend: "auto", "cpu", "cuda", or "reference", which uses Python integers.
     """
     cell, on_solution = _cell(k, height, slice), checked_callback(on_solution, "on_solution")
     first, primitive, keep = map(checked_flag, (first, primitive, keep), ("first", "primitive", "keep"))

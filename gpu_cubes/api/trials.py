@@ -41,10 +41,34 @@ def trials(
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> TrialsResult:
-    """Run trials 0 to `trials` - 1 in the paper's `range` (R4 by default), or in the box `x` by `y`.
+    """Run a batch of independent trials, each to its first solution or its budget.
 
-    Results go to the run file `out`, which is continued if it exists. Without one they stay in memory,
-    unless `keep` is false. `scheduler` is a Dask address or Client. Setting `stop` ends the batch early.
+    Trial i depends only on the problem, the algorithm, the seed and i, wherever it runs.
+
+    Args:
+        k: Up to 10^12 in size, and not 4 or 5 modulo 9.
+        trials: How many, up to 10^15. They are trials 0 to `trials` - 1, never the first to finish.
+        algorithm: "sa", "rsa", "pso", "random" or "FILE.py:Class"; or an instance, such as `SA(radius=5)` or
+            a `Heuristic`.
+        range: The box -N ≤ x ≤ 0 ≤ y ≤ N, as N or as "R4" for 10^4, which is the default.
+        x: With `y`, any other box: (low, high), both included, within ±10^9.
+        y: As `x`.
+        seed: Fixes every result. From 0 to 2^64 - 1, and random by default.
+        max_evaluations: The budget of one trial, up to 10^18. By default 1,000 times the box's points, and at
+            least 1,000 steps.
+        out: The run file, which is continued if it exists. Without one, the trials stay in memory.
+        keep: If false, keep only the summary, so that memory does not grow with the batch.
+        backend: "auto" takes a card if one works, and else the CPU. Or "cpu", "cuda", or the slow
+            "reference".
+        threads: CPU threads. By default `NUMBA_NUM_THREADS`, else `OMP_NUM_THREADS`, else every core that
+            this process is allowed.
+        device: A CUDA card's number, or "all" for one process a card.
+        scheduler: A Dask scheduler's address, or a `Client`, whose workers share the work.
+        workers: So many local Dask workers share the work. Give only one of this, `device` and `scheduler`.
+        time_limit: Stop after so many seconds, without start-up and compiling.
+        progress: Called with a `Progress` about ten times a second.
+        stop: An event of `threading` or `multiprocessing`. Setting it ends the work, and keeps what is
+            finished.
     """
     problem = Problem(integer(k, "k"), Box.from_options(range, x, y))
     rules, count = make_algorithm(algorithm), integer(trials, "trials", 1, MAX_TRIALS)

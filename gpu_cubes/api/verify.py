@@ -50,6 +50,11 @@ class Verification:
         return f"{equation}" if self else f"Not a solution: {equation}, not {digits(self.k)}"
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json: `k`, `x`, `y`, `z`, `total` and `is_solution`.
+
+        Given several equations, the command describes the first false one, or else the first, and lists all
+        as `equations`. It adds a `note` to point out a list's bullet or a spreadsheet's rounding.
+        """
         return asdict(self) | {"total": self.total, "is_solution": self.is_solution}
 
 
@@ -68,6 +73,8 @@ def verify(k: Whole, x: Whole | None = None, y: Whole | None = None, z: Whole | 
 
 @dataclass(frozen=True)
 class FaultyLine:
+    """A line that holds a false claim, or cannot be read."""
+
     line: int
     kind: Literal["false", "unreadable"]
     reason: str
@@ -86,15 +93,17 @@ class FileVerification:
     """True exactly when the file holds an equation, and every line is readable and true."""
 
     true: int
+    """How many equations are true."""
     false: int
     """Equations, as in `true`: a line may hold several."""
     unreadable: int
+    """How many lines could not be read."""
     empty: int
     """Rows of a table that hold no solution, such as censored trials."""
     k: int | None
     """What the rows that state no k were checked against, if that was one value."""
     faults: tuple[FaultyLine, ...]
-    """The first MAX_FAULTS_KEPT."""
+    """The first 1,000."""
     notes: tuple[LineNote, ...] = ()
     """As many at most."""
 
@@ -102,6 +111,7 @@ class FileVerification:
         return self.true > 0 and self.false == self.unreadable == 0
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json: the attributes, and `all_true`."""
         lists = {"faults": list(map(asdict, self.faults)), "notes": list(map(asdict, self.notes))}
         return asdict(self) | lists | {"all_true": bool(self)}
 

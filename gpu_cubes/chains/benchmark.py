@@ -24,6 +24,8 @@ SWEEP_FACTOR = 4
 
 @dataclass(frozen=True)
 class Measurement:
+    """The speed of one algorithm on one back end, at one number of chains. A chain of PSO is a swarm."""
+
     backend: str
     algorithm: str
     chains: int
@@ -49,6 +51,7 @@ class Measurement:
         return (max(self.repeats) - min(self.repeats)) / self.evaluations_per_second
 
     def as_dict(self) -> dict[str, Any]:
+        """An entry of `measurements` in the JSON of `bench`: the attributes."""
         names = ["backend", "algorithm", "chains", "evaluations_per_second"]
         names += ["evaluations_per_second_per_chain", "nanoseconds_per_evaluation", "spread"]
         return {name: getattr(self, name) for name in names} | {"repeats": list(self.repeats)}

@@ -1,6 +1,6 @@
 """Columns of integers in as few bytes as their ranges need, for a run file or a network.
 
-docs/run-files.md gives the layout: changing it needs a new format.
+docs/reference/run-files.md gives the layout: changing it needs a new format.
 """
 
 import numpy as np

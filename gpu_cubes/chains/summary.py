@@ -17,6 +17,8 @@ SOLUTIONS_SHOWN = 5
 
 @dataclass(frozen=True, eq=False)
 class ChainResult(Effort):
+    """What the results of `search` and `trials` share."""
+
     _job: Job = field(repr=False)
     sittings: tuple[Sitting, ...] = field(repr=False)
     solutions_in_box: int | None
@@ -27,18 +29,22 @@ class ChainResult(Effort):
 
     @property
     def problem(self) -> Problem:
+        """k and the box."""
         return self._job.problem
 
     @property
     def algorithm(self) -> Algorithm:
+        """The heuristic, with its parameters."""
         return self._job.algorithm
 
     @property
     def seed(self) -> int:
+        """The one that was given, or else drawn."""
         return self._job.seed
 
     @property
     def max_evaluations(self) -> int:
+        """The budget of one trial, or of one chain in a race."""
         return self._job.max_evaluations
 
     def _findings(self) -> Iterator[tuple[str, str]]:

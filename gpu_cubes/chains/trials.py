@@ -32,23 +32,28 @@ class TrialsResult(ChainResult):
     status: Status
     """"empty" means that the box holds no solution, so nothing was run."""
     trials: int
+    """How many were asked for."""
     _tally: Tally = field(repr=False)
     _journal: Journal = field(repr=False)
 
     @property
     def complete(self) -> bool:
+        """Whether every trial has finished."""
         return self.status == "complete"
 
     @property
     def finished(self) -> int:
+        """How many trials are solved or censored."""
         return self._tally.finished
 
     @property
     def solved(self) -> int:
+        """How many trials found a solution."""
         return self._tally.solved
 
     @property
     def censored(self) -> int:
+        """How many trials spent their budget without one."""
         return self.finished - self.solved
 
     @property
@@ -77,7 +82,11 @@ class TrialsResult(ChainResult):
 
     @cached_property
     def run(self) -> Run:
-        """The `finished` trials, as NumPy columns. Those in a run file are read when first asked for."""
+        """The `finished` trials, as NumPy columns.
+
+        Those in a run file are read when first asked for, and are what the call returned with, even if the
+        file has since been extended. If it has gone, or holds another run, a `RunFileError` says so.
+        """
         if isinstance(journal := self._journal, MemoryJournal):
             rows, in_flight = journal.rows, journal.lanes.evaluations[journal.lanes.evaluations > 0]
         elif isinstance(journal, ClosedJournal):
@@ -103,6 +112,15 @@ class TrialsResult(ChainResult):
         return [f"{each}  ({plural(count, 'trial')})" for each, count in (self.solutions or {}).items()]
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json.
+
+        - The settings: `k`, `box`, `algorithm`, `parameters`, `seed`, `max_evaluations` and `rules_version`.
+          Your own heuristic adds `definition`, its hash, and `own_words`, the size of a chain's state.
+        - The run: `status`, `solutions_in_box`, `backend`, `hardware`, `total_evaluations`, `elapsed`,
+          `throughput` and `out`. `status` is "complete", "empty", "time_limit" or "interrupted".
+        - The batch: `trials`, `complete`, `finished`, `solved`, `censored`, `ert`, `mean_evaluations`,
+          `standard_error`, and `solutions`, each with `x`, `y`, `z` and `count`.
+        """
         names = ["status", "complete", "trials", "finished", "solved", "censored"]
         names += ["ert", "mean_evaluations", "standard_error"]
         counts = self.solutions

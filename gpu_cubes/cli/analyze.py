@@ -49,15 +49,22 @@ def print_analysis(analysis: "Analysis", tables: Iterable["Table"]) -> None:
 
 @click.command("analyze", short_help="Model and compare run times, and write a report.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--metric", metavar="evaluations|seconds", help="The cost to model.  [default: evaluations]")
+@click.option(
+    "--metric",
+    metavar="evaluations|seconds",
+    help="The cost to model.  [default: evaluations, if an input has them]",
+)
 @click.option("--column", metavar="NAME", help="The column of a table that holds the costs.")
 @click.option(
     "--solved",
     metavar="COLUMN[=VALUE]",
-    help="The column that says which trials were solved: by 1, or by VALUE.",
+    help="The column that says which trials were solved: by 1, true or yes, or by VALUE, as in "
+    "status=sat,unsat.",
 )
 @click.option("--decimal", metavar="point|comma", help="The decimal mark, where a file leaves it in doubt.")
-@click.option("--within", metavar="COST", help="Also give the probability of a solution within this cost.")
+@click.option(
+    "--within", metavar="COST", help="Also give the probability of a solution within this cost or duration."
+)
 @click.option("--report", metavar="FILE.html", help="Write a self-contained page with every figure.")
 @click.option("--figures", metavar="DIR", help="Save the figures as PDF and PNG.")
 @click.option(
@@ -66,7 +73,8 @@ def print_analysis(analysis: "Analysis", tables: Iterable["Table"]) -> None:
     type=click.Choice(["text", "markdown", "latex", "csv"], case_sensitive=False),
     default="text",
     show_default=True,
-    help="How to print the tables.",
+    help="Any but text prints only the tables. CSV has a line for each cell: "
+    "table,row,column,value,low,high.",
 )
 @options.as_json
 def command(files: tuple[str, ...], table_format: str, as_json: bool, **given: Any) -> int:

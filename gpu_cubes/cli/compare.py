@@ -70,6 +70,7 @@ def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> 
     """Run each algorithm for each K, and rank them against random sampling, in evaluations and in seconds.
 
     K, -a, --range, --max-evaluations and every parameter take lists such as 5,10, and K also takes LO:HI.
+    A parameter's values multiply only the algorithms that have it.
     Run it again to carry on after an interruption, or to add to the grid: finished trials are reused.
 
     \b

@@ -25,7 +25,7 @@ def box_of(metavar: str, range_help: str) -> Callable[[Command], Command]:
     return together(
         click.option("--range", metavar=metavar, help=range_help),
         click.option("--x", metavar="LO:HI", help="Any other box, ends included; needs --y."),
-        click.option("--y", metavar="LO:HI", help="Needs --x."),
+        click.option("--y", metavar="LO:HI", help="The other side of that box; needs --x."),
     )
 
 
@@ -35,7 +35,7 @@ _PARAMETERS = {
     "radius": (RSA, "sa, rsa: the longest step on each axis."),
     "cooling_offset": (RSA, "sa, rsa: the c in the temperature 1 / (ln m + c)."),
     "restart_after": (RSA, "rsa: how many equal energies in a row bring a restart."),
-    "swarm_size": (PSO, "pso: particles in a swarm."),
+    "swarm_size": (PSO, "pso: particles in a swarm, up to 4,096."),
     "dispersion": (PSO, "pso: the share of them on the best point that scatters the swarm."),
     "acceptance_scale": (PSO, "pso: the rise in energy at which a worse best is never kept."),
 }
@@ -87,18 +87,31 @@ def take_algorithm(options: dict[str, Any]) -> Algorithm:
 
 def backend_among(names: str) -> Callable[[Command], Command]:
     return click.option(
-        "--backend", metavar=names, default="auto", show_default=True, help="Where to compute."
+        "--backend",
+        metavar=names,
+        default="auto",
+        show_default=True,
+        help="Where to compute; auto takes a card if one works.",
     )
 
 
 seed = click.option("--seed", metavar="N", help="Fixes every result.  [default: random, and printed]")
 max_evaluations = click.option(
-    "--max-evaluations", metavar="N", help="The budget of a trial or chain.  [default: 1,000 times the box]"
+    "--max-evaluations",
+    metavar="N",
+    help="The budget of a trial or chain.  [default: 1,000 times the box's points, "
+    "shared among a race's chains]",
 )
 backend = backend_among("auto|cpu|cuda|reference")
-threads = click.option("--threads", metavar="N", help="CPU threads.  [default: all usable cores]")
+threads = click.option(
+    "--threads",
+    metavar="N",
+    help="CPU threads.  [default: NUMBA_NUM_THREADS, else OMP_NUM_THREADS, else all usable cores]",
+)
 device = click.option(
-    "--device", metavar="N", help="The CUDA card; trials, solve and survey also take 'all'."
+    "--device",
+    metavar="N",
+    help="A CUDA card's number, or 'all' for every card. Only search and bench refuse 'all'.",
 )
 cluster = together(
     click.option(
@@ -110,6 +123,8 @@ exhaustive = together(
     click.option("--first", is_flag=True, help="Stop at the first solution."),
     click.option("--primitive", is_flag=True, help="Keep only solutions with no common factor."),
 )
-time_limit = click.option("--time-limit", metavar="SECONDS", help="Stop after this long, start-up apart.")
+time_limit = click.option(
+    "--time-limit", metavar="SECONDS", help="Stop after this long, not counting start-up."
+)
 out = click.option("--out", metavar="FILE", help="The run file. If it exists, the run carries on.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead.")

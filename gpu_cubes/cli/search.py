@@ -65,7 +65,8 @@ def report(result: "SearchResult", as_json: bool) -> int:
 def command(k: str, as_json: bool, **given: Any) -> int:
     """Race many chains until one finds x³ + y³ + z³ = K.
 
-    For a given seed and number of chains, the winner is the same on every machine.
+    For a given seed and number of chains, the winner is the same on every machine: fewest evaluations, then
+    lowest chain. With --count, a chain that solves starts afresh, until the box has no more solutions.
     """
     from gpu_cubes.api.search import search
 

@@ -94,7 +94,7 @@ def _estimate(k: str, as_json: bool, given: dict[str, Any]) -> int:
     "--method",
     metavar="auto|divisors",
     default="auto",
-    help="Whether the lattice may take the large d, as `auto` lets it.  [default: auto]",
+    help="auto hands large d to the lattice method where that is faster.  [default: auto]",
 )
 @click.option("--estimate", is_flag=True, help="Only say how long it would take, and its chance of success.")
 @options.backend_among("auto|cpu|cuda")
@@ -104,7 +104,7 @@ def command(k: str, estimate: bool, as_json: bool, **given: Any) -> int:
     """Find every x³ + y³ + z³ = K with |x| ≥ |y| ≥ |z| and |z| ≤ B, or prove that there is none.
 
     Without --bound, find the solution of least |z|. The time grows about in proportion to B, which may be up
-    to 10^19, or to 10^21 with --d.
+    to 10^19, or to 10^21 with --d. |K| may be up to 10^12. A larger --bound extends the run in --out.
     """
     from gpu_cubes.api.solve import solve
 

@@ -87,7 +87,9 @@ def report(result: "SurveyResult", as_json: bool) -> int:
 @click.option(
     "--height", metavar="H|LO:HI", required=True, help="The most that |x|, |y| and |z| may be, or a band."
 )
-@click.option("--slice", metavar="A:B", help="Keep only A ≤ |z|/|x| < B, as in 0.5:0.6.  [default: 0:1]")
+@click.option(
+    "--slice", metavar="A:B", help="Keep only A ≤ |z|/|x| < B, as in 0.5:0.6 or 1/3:1/2.  [default: 0:1]"
+)
 @options.exhaustive
 @click.option("--report", metavar="FILE", help="Also write an HTML page of the results.")
 @options.together(options.time_limit, options.out, options.backend, options.threads, options.device)
@@ -97,6 +99,7 @@ def command(k: tuple[str, ...], as_json: bool, **given: Any) -> int:
 
     A K is a number or a range LO:HI, as in `survey 1:999` or `survey 114 390 627`. The time grows in
     proportion to H, and hardly with the number of k. |k| may be up to 10^12, and H up to 10^21.
+    A greater --height extends the run in --out.
     """
     from gpu_cubes.api.survey import survey
 

@@ -49,7 +49,8 @@ def report(result: "TrialsResult", as_json: bool) -> int:
 def command(k: str, as_json: bool, **given: Any) -> int:
     """Run N independent trials for K, each to its first solution or its budget.
 
-    Trial i depends only on the problem, the algorithm, the seed and i, wherever it runs.
+    Trial i depends only on the problem, the algorithm, the seed and i, wherever it runs. A trial that spends
+    its budget is kept as censored. An unfinished batch gives no mean, as the short trials finish first.
     """
     from gpu_cubes.api.trials import trials
 

@@ -55,6 +55,8 @@ class Compilable(Protocol):
 
 @dataclass(frozen=True)
 class CardInfo:
+    """A CUDA card."""
+
     device: int
     """The number that `--device` takes."""
     name: str

@@ -1,8 +1,7 @@
-"""Write a heuristic once, as a small class, and run it on every back end. docs/heuristics.md is the guide.
+"""Write a heuristic once, as a small class, and run it on every back end."""
 
-values.py, functions.py, lists.py and operations.py record what its methods do, recorder.py makes a Program of
-that, and program.py prints the Program in NumPy, numba or CUDA C++.
-"""
+# values.py, functions.py, lists.py and operations.py record what its methods do, recorder.py makes a Program
+# of that, and program.py prints the Program in NumPy, numba or CUDA C++.
 
 from gpu_cubes.heuristics.definition import Chain, Heuristic
 from gpu_cubes.heuristics.functions import cos, exp, log, power, sin, sqrt

@@ -80,7 +80,8 @@ class Heuristic:
     """Derive from this, and write `propose`, and if it has a state, `start` and `update`.
 
     Attributes annotated as int or float are parameters. The methods are not called at each step: they are
-    recorded, with stand-ins for every number, and the record is compiled. See docs/heuristics.md.
+    recorded, with stand-ins for every number, and the record is compiled.
+    The guide is docs/guides/heuristics.md.
     """
 
     def __init__(self, **parameters: Any) -> None:

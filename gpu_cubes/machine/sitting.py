@@ -26,6 +26,7 @@ class Effort:
     """Totals over a run's sittings."""
 
     sittings: tuple[Sitting, ...]
+    """Each unbroken stretch of work, in order."""
 
     @property
     def elapsed(self) -> float:
@@ -44,8 +45,10 @@ class Effort:
 
     @property
     def backend(self) -> str:
+        """The back end that did the work."""
         return " + ".join(dict.fromkeys(sitting.backend for sitting in self.sittings))
 
     @property
     def hardware(self) -> str:
+        """The processor, card or cluster that did the work."""
         return "; ".join(dict.fromkeys(sitting.hardware for sitting in self.sittings))

@@ -64,12 +64,16 @@ class RunAnalysis(Source):
     """One input, analysed. An estimate is None when the data cannot support it; `notes` says why."""
 
     ert: Estimate | None
+    """The expected running time: all the cost, over the trials solved."""
     median: float | None
+    """Of the Kaplan–Meier curve."""
     exponential: stats.ExponentialFit | None
     lognormal: stats.LogNormalFit | None
     weibull: stats.WeibullFit | None
     races: tuple[stats.Race, ...]
+    """What racing several chains would gain."""
     restart: stats.Restart | None
+    """The cutoff after which a restart pays, if there is one."""
     versus_random: Estimate | None = None
     """ERT over that of random sampling: above 1 is worse than guessing."""
 
@@ -114,6 +118,7 @@ class Comparison:
     second: RunAnalysis
     ert_ratio: Estimate
     p_value: float
+    """Of the log-rank test that both follow one distribution."""
     mean_ratio: dict[str, float | None]
     fisher_distance: dict[str, float | None]
 

@@ -31,6 +31,7 @@ class Analysis(Statistics):
 
     @property
     def findings(self) -> list[Finding]:
+        """The report's conclusions, each a headline and its detail."""
         return findings(self) + paper_findings(self.paper)
 
     @property
@@ -44,6 +45,7 @@ class Analysis(Statistics):
 
     @property
     def tables(self) -> list[Table]:
+        """The report's tables."""
         return tables(self) + paper_tables(self.paper, self.runs)
 
     def format_tables(self, format: str = "markdown") -> str:
@@ -53,6 +55,32 @@ class Analysis(Statistics):
         return FORMATS[format](self.tables)
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json.
+
+        An estimate has `value`, `low` and `high`, and an interval is [low, high]. Whatever cannot be
+        estimated is null, and the run's `notes` say why.
+
+        - `comparisons`: `first`, `second`, `ert_ratio`, `p_value`, and by model `mean_ratio` and
+          `fisher_distance`.
+        - `growth`: `k`, `algorithm`, `ranges` and `exponent`.
+        - `within` and `findings`: that argument, and the report's sentences.
+        - `runs`: one for each input, in order, with the keys below.
+
+        A run has:
+
+        - What was read: `name`, `path` (null with no file), `metric`, `column`, `k` and `notes`.
+        - From a run file: `box`, `algorithm`, `parameters`, `seed` and `complete`.
+        - Counts: `trials`, `solved`, `censored` and `zeros`.
+        - Costs that need no model: `ert`, `median`, `random_cost` and `versus_random`.
+        - `exponential`: `rate`, `rate_interval`, `mean`, `mean_interval`, `variance` and `median`.
+        - `lognormal`: `alpha`, `alpha_interval`, `beta`, `beta_interval`, `mean`, `mean_interval`, `sd`,
+          `median`, `mode`, `scatter_68` and `scatter_95`.
+        - `weibull`: `shape`, `shape_interval`, `scale`, `scale_interval`, `mean` and `median`.
+        - `best_model`: one of those three, each of which also has `log_likelihood`, `aic` and `ks`.
+        - `probability` of a solution `within`: `observed`, `exponential`, `lognormal` and `weibull`.
+        - `races` and `restart`: `chains` or `cutoff`, with `expected` and `speedup`. `restart` is also null
+          when no cutoff helps.
+        """
         return plain(record(self) | {"findings": [" ".join(finding) for finding in self.findings]})
 
     def _repr_html_(self) -> str:

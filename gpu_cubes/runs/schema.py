@@ -1,4 +1,4 @@
-"""The run file's format. docs/run-files.md describes it; a change needs a new version and a migration."""
+"""The format in docs/reference/run-files.md. A change needs a new version and a migration."""
 
 import sqlite3
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """A sample gathered block by block, in memory that does not grow with the number of trials.
 
-docs/large-runs.md bounds the error.
+docs/statistics.md bounds the error.
 """
 
 import numpy as np

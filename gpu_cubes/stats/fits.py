@@ -31,12 +31,16 @@ class Fit(Model):
 
 @dataclass(frozen=True, kw_only=True)
 class ExponentialFit(Exponential, Fit):
+    """An exponential model, with the 95 % intervals and the quality of its fit."""
+
     rate_interval: Interval
     mean_interval: Interval
 
 
 @dataclass(frozen=True, kw_only=True)
 class LogNormalFit(LogNormal, Fit):
+    """A log-normal model, with the 95 % intervals and the quality of its fit."""
+
     alpha_interval: Interval
     beta_interval: Interval
     mean_interval: Interval
@@ -45,11 +49,14 @@ class LogNormalFit(LogNormal, Fit):
 
 @dataclass(frozen=True, kw_only=True)
 class WeibullFit(Weibull, Fit):
+    """A Weibull model, with the 95 % intervals and the quality of its fit."""
+
     shape_interval: Interval
     scale_interval: Interval
 
 
 def fit_exponential(costs: Costs, *, solved: ArrayLike | None = None) -> ExponentialFit:
+    """By maximum likelihood: λ is the successes over all the cost."""
     sample = as_sample(costs, solved)
     sample.require()
     model = Exponential(sample.successes / sample.total_cost)
@@ -62,6 +69,7 @@ def fit_exponential(costs: Costs, *, solved: ArrayLike | None = None) -> Exponen
 
 
 def fit_lognormal(costs: Costs, *, solved: ArrayLike | None = None) -> LogNormalFit:
+    """By maximum likelihood, with location 0."""
     sample = as_sample(costs, solved)
     alpha, beta, covariance = _fit_location_scale(sample, _normal_terms)
     model = LogNormal(alpha, beta)
@@ -82,6 +90,7 @@ def fit_lognormal(costs: Costs, *, solved: ArrayLike | None = None) -> LogNormal
 
 
 def fit_weibull(costs: Costs, *, solved: ArrayLike | None = None) -> WeibullFit:
+    """By maximum likelihood, with location 0."""
     sample = as_sample(costs, solved)
     location, spread, covariance = _fit_location_scale(sample, _gumbel_terms)
     model = Weibull(1 / spread, exp(location))

@@ -23,6 +23,8 @@ _CUTOFFS = 24
 
 @dataclass(frozen=True)
 class Race:
+    """What so many chains cost when the first solution stops them all."""
+
     chains: int
     expected: float
     """The cost that each chain has spent when the first finds a solution."""
@@ -31,6 +33,8 @@ class Race:
 
 @dataclass(frozen=True)
 class Restart:
+    """What a chain costs if it starts again whenever it has spent `cutoff`."""
+
     cutoff: float
     expected: float
     speedup: Estimate

@@ -27,6 +27,8 @@ class TooFewError(InputError):
 
 
 class Interval(NamedTuple):
+    """The two ends of an interval."""
+
     low: float
     high: float
 

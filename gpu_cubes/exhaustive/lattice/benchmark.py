@@ -21,12 +21,15 @@ SECONDS = 0.1
 
 @dataclass(frozen=True)
 class TileRate:
+    """The speed of `survey` on one back end, at a height of 10^14."""
+
     backend: str
     repeats: tuple[float, ...]
     """Tiles a second, each time."""
 
     @property
     def tiles_per_second(self) -> float:
+        """The median of the repeats."""
         return statistics.median(self.repeats)
 
     @property
@@ -34,6 +37,7 @@ class TileRate:
         return (max(self.repeats) - min(self.repeats)) / self.tiles_per_second
 
     def as_dict(self) -> dict[str, Any]:
+        """An entry of `survey` in the JSON of `bench`: the attributes."""
         derived = {"tiles_per_second": self.tiles_per_second, "spread": self.spread}
         return asdict(self) | {"repeats": list(self.repeats)} | derived
 

@@ -17,7 +17,7 @@ RANGES_SHOWN = 12
 
 @dataclass(frozen=True)
 class ChosenK:
-    """It has `in`, `len` and iteration, in rising order."""
+    """A set of k, held as ranges. It has `in`, `len` and iteration, in rising order."""
 
     ranges: tuple[Range, ...]
     """In order, and with a gap between each and the next."""

@@ -29,11 +29,16 @@ class SurveyResult(Effort):
     k: tuple[int, int] | ChosenK
     """The ends of a range, or the k that were chosen."""
     height: tuple[int, int]
+    """The least and the greatest |x|."""
     slice: tuple[Fraction, Fraction]
+    """The ends of |z|/|x|."""
     first: bool
     primitive: bool
     status: Status
-    """"complete" if all that was asked for was searched; "first" if it stopped at its first solution."""
+    """"complete" if all that was asked for was searched; "first" if it stopped at its first solution.
+
+    The others are "time_limit" and "interrupted".
+    """
     count: int
     """Of solutions."""
     searched: tuple[Cell, ...]
@@ -71,10 +76,16 @@ class SurveyResult(Effort):
 
     @property
     def cell(self) -> Cell:
+        """All that was asked for."""
         return Cell(self.k, self.height, self.slice)
 
     def as_dict(self, *, solutions: bool = True) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: the attributes, without `sittings` and its totals of
+        evaluations.
+
+        Each of `solutions` has `k`, `x`, `y` and `z`, and each of `searched` has `k`, `height` and `slice`. A
+        slice's ends are text, to stay exact. `trivial_families` is the least and the greatest c, or null.
+        """
         names = ["first", "primitive", "status", "count", "backend", "hardware", "elapsed"]
         families = ChosenK.of((c, c) for c in self.trivial_families)
         facts = {name: getattr(self, name) for name in names} | {

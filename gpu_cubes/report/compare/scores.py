@@ -27,6 +27,7 @@ class Score:
     """What one contender cost on one problem."""
 
     contender: str
+    """The algorithm's name, with the parameters that set it apart."""
     batch: Batch = field(repr=False)
     _totals: across.Totals = field(repr=False)
     shares: Floats = field(repr=False)
@@ -50,10 +51,12 @@ class Score:
 
     @property
     def out(self) -> Path:
+        """The run file."""
         return self.batch.path
 
     @property
     def solved(self) -> int:
+        """How many trials found a solution."""
         return self._totals.solved
 
     @property
@@ -95,6 +98,12 @@ class Score:
         return across.around(math.log(self.ratio), Z95 * math.sqrt(self.log_variance))
 
     def as_dict(self) -> dict[str, Any]:
+        """An entry of `scores` in the JSON of `compare`.
+
+        It has the settings as `TrialsResult.as_dict` does, and `contender`, `trials`, `solved`, `ert`,
+        `solutions_in_box`, `random_cost`, `ratio`, `ratio_interval`, `out`, `seconds`,
+        `seconds_per_evaluation` and `seconds_ratio`.
+        """
         batch, interval = self.batch, self.versus_random
         return batch.job.settings() | {
             "contender": self.contender,
@@ -124,6 +133,7 @@ class Standing:
     is_bound: bool
     """Whether a run in that mean solved nothing, so that the mean is too low."""
     mean_rank: float
+    """Its place among the contenders, averaged over k. The cheapest has 1."""
     ahead_of: tuple[str, ...]
     """The contenders that it beats by a corrected test."""
 
@@ -138,6 +148,8 @@ class Standing:
 
 @dataclass(frozen=True)
 class Ranking:
+    """The contenders in order, over one box or all of them."""
+
     box: Box | None
     """None stands for all the boxes together."""
     ks: int

@@ -13,12 +13,15 @@ from gpu_cubes.text.notebook import facts_table
 
 @dataclass(frozen=True)
 class FileAudit:
+    """How one file of `hunt` did in an audit."""
+
     name: str
     part: tuple[int, int] | None
     """None if the file could not be read."""
     seconds: float
     witnesses: WitnessCount
     failures: tuple[str, ...]
+    """A sentence for each check that it failed."""
 
     @property
     def passed(self) -> bool:
@@ -61,6 +64,8 @@ class HuntAudit:
 
 @dataclass(frozen=True)
 class AuditResult:
+    """What `audit` returns."""
+
     files: tuple[FileAudit, ...]
     solutions: list[Solution]
     """Every true one, even from a file that failed."""
@@ -78,10 +83,11 @@ class AuditResult:
 
     @property
     def status(self) -> Literal["passed", "failed", "interrupted"]:
+        """ "passed", "failed" or "interrupted"."""
         return "interrupted" if self.is_interrupted else "failed" if self.failures else "passed"
 
     def as_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json: `status`, `failures`, `solutions`, `files` and `hunts`."""
         return {
             "status": self.status,
             "failures": self.failures,
