@@ -46,11 +46,11 @@ class Commands(click.Group):
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="gpu-cubes")
 def cli() -> None:
-    """Search for integers with x³ + y³ + z³ = k.
+    """Search for integers with x³ + y³ + z³ = k. Try:
 
     \b
-    Try:  gpu-cubes search 2 --range R4
-          gpu-cubes reproduce
+        gpu-cubes search 2 --range R4
+        gpu-cubes reproduce
     """
 
 

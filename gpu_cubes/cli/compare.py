@@ -74,7 +74,7 @@ def command(k: str, algorithm: tuple[str, ...], as_json: bool, **given: Any) -> 
     Run it again to carry on after an interruption, or to add to the grid: finished trials are reused.
 
     \b
-    Try:  gpu-cubes compare 2:30 -a sa,rsa --radius 5,10 --range R3 --trials 200
+        gpu-cubes compare 2:30 -a sa,rsa --radius 5,10 --range R3 --trials 200
     """
     from gpu_cubes.api.compare import compare
 

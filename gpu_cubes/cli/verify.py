@@ -21,9 +21,9 @@ def command(words: tuple[str, ...], file: str | None, k: str | None, as_json: bo
     """Check that X³ + Y³ + Z³ = K, for integers of any size.
 
     \b
-      gpu-cubes verify 2 -5 7 -6
-      gpu-cubes verify "2 = 7^3 - 5^3 - 6^3"
-      gpu-cubes verify --file solutions.csv
+        gpu-cubes verify 2 -5 7 -6
+        gpu-cubes verify "2 = 7^3 - 5^3 - 6^3"
+        gpu-cubes verify --file solutions.csv
     """
     if bool(words) == (file is not None):
         raise click.UsageError("give either K X Y Z, an equation, or --file FILE")

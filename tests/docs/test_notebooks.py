@@ -46,7 +46,9 @@ def test_the_tutorial_runs_and_gives_what_its_text_says(tmp_path, monkeypatch):
 def test_the_commands_for_a_hosted_card_parse():
     """They are too long to run here."""
     source = "\n".join(cell.source for cell in cells_of(notebook("hosted-card"), "code"))
-    commands = [shlex.split(line) for line in re.findall(r"^!gpu-cubes (.*)", source, re.MULTILINE)]
+    commands = [
+        shlex.split(line) for line in re.findall(r"^!gpu-cubes (.*?)(?: 2>&1.*)?$", source, re.MULTILINE)
+    ]
     assert [name for name, *_ in commands] == ["doctor", "bench", "trials", "analyze"]
     for name, *arguments in commands:
         group.get_command(click.Context(group), name).make_context(name, arguments)
