@@ -20,12 +20,15 @@ CELL = Cell((1, 999), (5 * 10**12, 10**14), (Fraction("0.4"), Fraction("0.5")))
 
 @dataclass(frozen=True)
 class TileRate:
+    """The speed of `survey` on one back end, at a height of 10^14."""
+
     backend: str
     repeats: tuple[float, ...]
     """Tiles a second, each time."""
 
     @property
     def tiles_per_second(self) -> float:
+        """The median of the repeats."""
         return statistics.median(self.repeats)
 
     @property
@@ -33,6 +36,7 @@ class TileRate:
         return spread_of(self.repeats)
 
     def as_dict(self) -> dict[str, Any]:
+        """An entry of `survey` in the JSON of `bench`: the attributes."""
         derived = {"tiles_per_second": self.tiles_per_second, "spread": self.spread}
         return asdict(self) | {"repeats": list(self.repeats)} | derived
 
