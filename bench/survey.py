@@ -23,9 +23,9 @@ from peers import table
 
 import gpu_cubes
 from gpu_cubes import Cell, Solution
-from gpu_cubes.exhaustive.lattice.known import RECORDS
 from gpu_cubes.exhaustive.lattice.scan import on_cpu
 from gpu_cubes.exhaustive.lattice.strips import Layout, strips
+from gpu_cubes.exhaustive.records import RECORDS
 
 PARTS = ["tiles", "peer", "first", "whole", "slices"]
 WALKED = 10**6
@@ -135,8 +135,10 @@ def with_tight_tolerance(check: Callable[[], list[Solution]]) -> list[Solution]:
 
 
 def slices(listed: list[Solution], on_card: int) -> None:
-    records = [known.solution for known in RECORDS]
-    print(f"cpu misses {len(missed(listed + records, 'cpu'))} of {len(listed):,} rows and 5 records.")
+    records = list(RECORDS.values())
+    print(
+        f"cpu misses {len(missed(listed + records, 'cpu'))} of {len(listed):,} rows and {len(records)} records."
+    )
     walked = [each for each in listed if abs(each.x) > WALKED]
     sample = random.Random(2).sample(walked, max(on_card, 300))
     lost = with_tight_tolerance(lambda: missed(sample, "cpu"))
