@@ -136,9 +136,8 @@ def with_tight_tolerance(check: Callable[[], list[Solution]]) -> list[Solution]:
 
 def slices(listed: list[Solution], on_card: int) -> None:
     records = list(RECORDS.values())
-    print(
-        f"cpu misses {len(missed(listed + records, 'cpu'))} of {len(listed):,} rows and {len(records)} records."
-    )
+    lost = missed(listed + records, "cpu")
+    print(f"cpu misses {len(lost)} of {len(listed):,} rows and {len(records)} records.")
     walked = [each for each in listed if abs(each.x) > WALKED]
     sample = random.Random(2).sample(walked, max(on_card, 300))
     lost = with_tight_tolerance(lambda: missed(sample, "cpu"))
