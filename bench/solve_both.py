@@ -42,11 +42,11 @@ PAIRS = [
     ("survey 1:999 --height 1e14 --slice 0.36464:0.36465",) * 2,
 ]
 ESTIMATED = [
-    "30 --bound 4e10",
-    "47 --bound 1.2e10",
-    "2 --bound 1.2e10",
-    "999 --bound 2e10",
-    "1000003 --bound 6e9",
+    "30 --bound 1.2e10",
+    "47 --bound 3.6e9",
+    "2 --bound 4.5e9",
+    "999 --bound 6e9",
+    "1000003 --bound 3.6e9",
 ]
 TWENTY = (29, 47, 55, 71, 26, 44, 62, 98, 9, 99, 117, 18, 36, 90, 57, 39, 51, 30, 60, 96)
 """They cover the indices 1, 2, 3, 6, 27 and 54."""

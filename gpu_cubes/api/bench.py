@@ -30,6 +30,8 @@ SURVEY, SOLVE = "survey", "solve"
 
 @dataclass(frozen=True)
 class BenchResult:
+    """The speeds that `bench` measured."""
+
     problem: Problem
     hardware: dict[str, str]
     """For each back end."""
@@ -45,6 +47,10 @@ class BenchResult:
     """If one was measured: each kernel's best rate, beside the estimate for that card."""
 
     def as_dict(self) -> dict[str, Any]:
+        """What the command prints with --json: the attributes, with `version`, `k` and `box` for `problem`.
+
+        `status` is "complete" or "interrupted".
+        """
         box = self.problem.box
         return {
             "version": __version__,

@@ -30,6 +30,8 @@ _CLOCK_ATTRIBUTE = 13
 
 
 class KernelRate(NamedTuple):
+    """The items of `unit` that one kernel gets through in a second."""
+
     kernel: str
     unit: str
     measured: float
@@ -39,6 +41,8 @@ class KernelRate(NamedTuple):
 
 @dataclass(frozen=True)
 class CardRates:
+    """Each kernel's speed on a card, beside its estimate."""
+
     hertz: float
     """That the estimates assume: the card's highest clock rate, or 2 GHz if its driver does not say."""
     kernels: tuple[KernelRate, ...]

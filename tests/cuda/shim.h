@@ -133,8 +133,8 @@ inline int __syncthreads_count(bool condition, SHIM_LINE) { return shim::meet_bl
 
 // Call a kernel with a launch's array of pointers to its arguments.
 namespace shim {
-template <class A, class B> void call(void (*kernel)(A, B), void** at) { kernel(*(A*)at[0], *(B*)at[1]); }
-template <class A, class B, class C> void call(void (*kernel)(A, B, C), void** at) {
-    kernel(*(A*)at[0], *(B*)at[1], *(C*)at[2]);
+template <class... A, size_t... I> void call(void (*kernel)(A...), void** at, std::index_sequence<I...>) {
+    kernel(*(A*)at[I]...);
 }
+template <class... A> void call(void (*kernel)(A...), void** at) { call(kernel, at, std::index_sequence_for<A...>{}); }
 }  // namespace shim

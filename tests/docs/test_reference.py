@@ -61,7 +61,7 @@ def test_every_public_name_has_a_docstring(module):
         text = getattr(module, name).__doc__
         return text and not text.startswith(f"{name}(")  # as a dataclass or a named tuple makes up
 
-    assert {name for name in module.__all__ if not is_written(name)} <= {"BenchResult"}
+    assert {name for name in module.__all__ if not is_written(name)} == set()
 
 
 def test_the_python_page_lists_every_public_name():

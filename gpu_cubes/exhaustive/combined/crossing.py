@@ -13,10 +13,11 @@ from gpu_cubes.exhaustive.lattice.cell import MAX_HEIGHT
 from gpu_cubes.exhaustive.lattice.curve import y_at
 from gpu_cubes.exhaustive.lattice.volume import LAST_RATIO
 
-TILE_COSTS = {512: 1.2, 256: 1.9, 128: 3.5}
-"""By the bits of a CPU's registers: what to multiply the lattice's costs by, beside the divisor method's."""
-CARD_TILE_COST, CARD_D_COST = 0.9, 100.0
-"""The same for a card, and in those units its cost of a d with short progressions."""
+TILE_COSTS = {512: 1.7, 256: 2.8, 128: 5.0}
+"""By the bits of a CPU's registers: what to multiply the lattice's costs by, beside the divisor method's.
+That for 256 was measured, and the others are scaled from it. An error of a half costs about a tenth."""
+CARD_TILE_COST, CARD_D_COST = 1.7, 100.0
+"""The same for a card, by simulation, and in those units its cost of a d with short progressions."""
 WORTHWHILE = 2e8
 """A stage that costs less is not worth the lattice's many slices."""
 COMPILING_COST = 25e9

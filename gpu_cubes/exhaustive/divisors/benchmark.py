@@ -21,6 +21,8 @@ SHORT, LONG = 200, 100_000
 
 @dataclass(frozen=True)
 class DivisorRate:
+    """The speed of the divisor method on one back end."""
+
     backend: str
     multiples: int
     """The bound on |z|, over d."""
