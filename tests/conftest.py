@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,13 +8,23 @@ from hypothesis import HealthCheck, settings
 from gpu_cubes.cli import run
 from gpu_cubes.cuda import installation
 from tests.cuda.stand_in.binding import bind, can_bind
-from tests.cuda.toolchain import REAL_CARDS
+from tests.cuda.toolchain import REAL_CARDS, scratch_folder
 
 # Seeded, and with no deadline, as an example may have to compile a kernel.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    scratch_folder()  # before any worker starts
+    gc.set_threshold(50_000)  # compiling makes millions of small objects
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("RUN_SLOW_TESTS"):
+        pytest.skip("slow: .ci/run runs it, or set RUN_SLOW_TESTS=1")
 
 
 def pytest_collection_finish(session):

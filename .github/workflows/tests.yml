@@ -50,3 +50,5 @@ jobs:
       - run: python -m pip install -e ".[dev]"
       - run: gpu-cubes doctor
       - run: python -m pytest -n 2
+        env:
+          RUN_SLOW_TESTS: "1"

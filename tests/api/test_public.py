@@ -26,6 +26,8 @@ JSON_OF = [
     "solve 3 --bound 10 --backend cpu",
     "solve 3 --bound 10 --backend cpu --estimate",
     "survey 1:9 --height 10 --backend cpu",
+    "hunt 57 --beyond 1000 --backend cpu --out hunt.db",
+    "audit hunt.db",
     "verify 3 1 1 1",
     "verify --file false.txt",
 ]

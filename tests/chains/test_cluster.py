@@ -32,6 +32,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_and_repeats_no_trial(client, tmp_path):
     victims = list(client.run(os.getpid).values())[:1]
 

@@ -31,6 +31,7 @@ def test_r3_matches_the_papers_c(name):
 
 
 @pytest.mark.parametrize("name", ["sa", "rsa", "pso"])
+@pytest.mark.slow
 def test_r4_matches_the_papers_c(name):
     result = trials(2, 128, algorithm=name, range="R4", seed=1)
     assert ks_pvalue(result.run.evaluations, PAPER[f"{name}-R4"]) > LEVEL

@@ -155,6 +155,7 @@ print(REGISTER_BITS)
     [("haswell", "+avx,+avx2,+fma,+sse4.2", 256), ("generic", "", 128)],
     ids=["avx2", "generic"],
 )
+@pytest.mark.slow
 def test_other_processors_give_the_same_bits(cpu, features, bits):
     if bits == 256 and "avx2" not in FEATURES:
         pytest.skip(f"this {platform.machine()} cannot run AVX2")

@@ -1,6 +1,8 @@
 // What the kernels use of CUDA C++, for g++. Anything else fails to compile.
 // shim.cpp runs each thread of a block as a fiber, and these calls are where fibers take turns.
 
+#include <utility>
+
 #define __global__
 #define __device__
 #define __forceinline__ inline
@@ -133,7 +135,7 @@ inline int __syncthreads_count(bool condition, SHIM_LINE) { return shim::meet_bl
 
 // Call a kernel with a launch's array of pointers to its arguments.
 namespace shim {
-template <class... A, size_t... I> void call(void (*kernel)(A...), void** at, std::index_sequence<I...>) {
+template <class... A, std::size_t... I> void call(void (*kernel)(A...), void** at, std::index_sequence<I...>) {
     kernel(*(A*)at[I]...);
 }
 template <class... A> void call(void (*kernel)(A...), void** at) { call(kernel, at, std::index_sequence_for<A...>{}); }

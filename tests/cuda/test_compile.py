@@ -1,4 +1,4 @@
-"""What NVRTC makes of the kernels, and whether the double's CuPy is like the real one."""
+"""What NVRTC makes of the kernels, and whether CuPy would build them the same way."""
 
 import inspect
 import os

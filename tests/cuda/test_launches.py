@@ -36,6 +36,7 @@ class DivisorModel:
         return self.seconds[-1]
 
 
+@pytest.mark.slow
 def test_ten_thousand_stretches_of_a_late_stage_allocate_nothing_more(machine):
     model = DivisorModel(machine, 128)
     scanner, low, held = divisors.CardScan(open_card(0)), 6 * 10**8, []

@@ -66,6 +66,7 @@ def test_local_workers_take_the_cards_in_turn(machine, monkeypatch, options, car
     assert chosen == devices
 
 
+@pytest.mark.slow
 def test_all_cards_give_the_cpus_results(machine, monkeypatch):
     dask = pytest.importorskip("dask")
     monkeypatch.chdir(Path(__file__).parents[2])

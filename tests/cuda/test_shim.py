@@ -59,6 +59,7 @@ def test_an_argument_of_the_wrong_width_is_noticed(machine, monkeypatch):
         GOLDEN["sa-R5"].passes_on(BareCard(open_card(0)))
 
 
+@pytest.mark.slow
 def test_the_sanitizers_find_nothing():
     require_tools()
     from cuda.pathfinder import load_nvidia_dynamic_lib

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +20,7 @@ HERE = Path(__file__).parent
 SANITIZERS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
 REAL_CARDS = pytest.StashKey[bool]()
 """Whether this run of the tests leaves CuPy to reach whatever cards there are."""
+SCRATCH = "GPU_CUBES_TEST_SCRATCH"
 ENTRY = '\nextern "C" void shim_kernel(void** arguments) { shim::call(advance, arguments); }\n'
 
 
@@ -40,23 +42,27 @@ def require_tools():
         (pytest.fail if os.environ.get("REQUIRE_CUDA_CHECKS") else pytest.skip)(f"needs {lack}")
 
 
-@cache
 def scratch_folder():
-    folder = Path(tempfile.mkdtemp(prefix="gpu-cubes-shim-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    """One for a whole run of the tests, so that its workers and their children compile each kernel once."""
+    if SCRATCH not in os.environ:
+        os.environ[SCRATCH] = tempfile.mkdtemp(prefix="gpu-cubes-shim-")
+        atexit.register(shutil.rmtree, os.environ[SCRATCH], ignore_errors=True)
+    return Path(os.environ[SCRATCH])
 
 
 def compiled(source, *options):
     output = scratch_folder() / hashlib.sha256(repr((source, options)).encode()).hexdigest()
+    if output.exists():
+        return output
+    unfinished = output.with_suffix(f".{os.getpid()}-{threading.get_ident()}")
     common = ["-std=c++17", "-O0", "-fPIC", "-fcf-protection=none", "-ffp-contract=off", "-Wall", "-Werror"]
-    command = ["g++", *common, "-Wno-unknown-pragmas", *options, "-x", "c++", "-", "-o", output]
+    command = ["g++", *common, "-Wno-unknown-pragmas", *options, "-x", "c++", "-", "-o", unfinished]
     # A sanitized test runs with libasan preloaded, which the compiler is better off without.
     done = subprocess.run(
         command, input=source, text=True, capture_output=True, env=os.environ | {"LD_PRELOAD": ""}
     )
     assert done.returncode == 0, done.stderr
-    return output
+    return unfinished.replace(output)
 
 
 @cache

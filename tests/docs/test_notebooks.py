@@ -27,6 +27,7 @@ def test_a_notebook_is_valid_and_holds_no_outputs(name):
     assert not any(cell.outputs for cell in cells_of(book, "code"))
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_gives_what_its_text_says(tmp_path, monkeypatch):
     for variable in ("TMPDIR", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
         monkeypatch.setenv(variable, str(tmp_path))

@@ -52,6 +52,7 @@ def in_turn(*steps):
 
 
 @pytest.mark.parametrize("command", RUNS)
+@pytest.mark.slow
 def test_a_run_outlives_a_frozen_worker_and_then_the_loss_of_all(fleet, command, caplog):
     def said(words):
         return lambda _: words in caplog.text
@@ -66,6 +67,7 @@ def test_a_run_outlives_a_frozen_worker_and_then_the_loss_of_all(fleet, command,
 
 
 @pytest.mark.parametrize("command", RUNS)
+@pytest.mark.slow
 def test_a_run_ends_while_one_worker_stays_frozen(fleet, command, caplog):
     progress, _ = in_turn((lambda report: report.done > 0, fleet.freeze))
     assert RUNS[command](scheduler=fleet.client, backend="cpu", progress=progress) == RUNS[command]()

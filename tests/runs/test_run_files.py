@@ -241,6 +241,7 @@ os._exit(1)"""
     assert_is_uninterrupted_batch(out, 5000, **BATCH)
 
 
+@pytest.mark.slow
 def test_signals_at_random_moments_lose_nothing(out):
     moments = random.Random(1)
     signals = [KILL, signal.SIGINT, KILL, signal.SIGTERM] if os.name == "posix" else [KILL, KILL]

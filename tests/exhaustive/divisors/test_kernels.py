@@ -221,6 +221,7 @@ def test_a_stop_gives_no_partial_answer():
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the features are x86's")
+@pytest.mark.slow
 def test_a_generic_processor_gives_the_same_results():
     pieces = [(57, Piece((1, 50_000), (0, 10**6))), (57, Piece((1_270_000, 1_360_000), (0, 10**7)))]
     pieces.append((3, Piece((108398887211, 108398887211), (0, 10**18))))

@@ -1,7 +1,9 @@
 """The plan, its odds and its witnesses, against `survey`, published figures and exact integers."""
 
+import copy
 import itertools
 import math
+import pickle
 from fractions import Fraction
 
 import mpmath
@@ -55,7 +57,11 @@ def test_it_finds_the_solution_for_30_and_stores_it_before_it_says_so(tmp_path):
     again = resume(out)
     assert (again.status, again.solutions, again.searched) == ("first", result.solutions, result.searched)
     assert export(out, out=tmp_path / "hunt.csv").rows == 1 and audit(out).solutions == result.solutions
-    assert audit(out).hunts[0].unwitnessed == 1
+
+
+def test_an_audit_says_when_a_hunt_was_too_low_for_witnesses(tmp_path):
+    result = hunt(57, beyond=1000, out=tmp_path / "hunt.db", **CPU)
+    assert result.witnesses == 0 and audit(result.out).hunts[0].unwitnessed == 1
 
 
 def test_what_it_finds_is_what_survey_does_and_as_much_as_is_expected():
@@ -190,6 +196,15 @@ def test_a_file_is_tied_to_its_request_and_its_plan(tmp_path):
     edit(out, "UPDATE ranges SET low = '0.1'")
     with pytest.raises(RunFileError, match="do not follow its plan"):
         resume(out)
+
+
+def test_results_pickle_and_wrong_types_are_refused_by_name(tmp_path):
+    result = hunt(57, beyond=1000, out=tmp_path / "hunt.db", **CPU)
+    for each in (result, audit(result.out)):
+        assert pickle.loads(pickle.dumps(each)).as_dict() == copy.deepcopy(each).as_dict() == each.as_dict()
+    for name in ("progress", "stop", "on_solution", "keep_going", "primitive", "part", "beyond"):
+        with pytest.raises(InputError, match=f"^{name}"):
+            hunt(**{name: "yes"})
 
 
 def test_the_command(cli, monkeypatch):
