@@ -46,7 +46,7 @@ ESTIMATED = [
     "47 --bound 3.6e9",
     "2 --bound 4.5e9",
     "999 --bound 6e9",
-    "1000003 --bound 3.6e9",
+    "1000001 --bound 3.6e9",
 ]
 TWENTY = (29, 47, 55, 71, 26, 44, 62, 98, 9, 99, 117, 18, 36, 90, 57, 39, 51, 30, 60, 96)
 """They cover the indices 1, 2, 3, 6, 27 and 54."""
@@ -87,7 +87,7 @@ def peer(zcubes: Path) -> None:
     rows = [["solve", f"{ours / 31_557_600:.2f}", "1"]]
     for power in (10, 12, 14):
         low = 10**power
-        high = low + round(4e7 * low * math.log(low) / most_d)
+        high = low + round(3e8 * low * math.log(low) / most_d)
         count = int((most_d // _primes_between(low, high)).sum())
         whole = (seconds(low, high) - seconds(low, low)) / count * most_d  # without its start-up
         rows.append(
