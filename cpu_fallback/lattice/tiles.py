@@ -73,7 +73,8 @@ def _search_long_line(
     f0, f3 = _polar(start, start) / 3.0, _polar(step, step) / 3.0
     f1, f2 = _polar(start, step), _polar(step, start)
     rounding = 2.0**-46 * (abs(f0) + count * (abs(f1) + count * (abs(f2) + count * abs(f3))))
-    done, stride = np.int64(0), count  # numba would compile each callee again for a literal 0
+    done: Any = np.int64(0)  # numba would compile each callee again for a literal 0
+    stride = count
     while done < count:
         stride = min(stride, count - done)
         half = 0.5 * (stride - 1)

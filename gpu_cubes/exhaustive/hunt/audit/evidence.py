@@ -95,13 +95,13 @@ def read_evidence(file: RunFile, request: Request, stopped: Callable[[], bool]) 
     evidence, faults = Evidence(str(file.path), request), Counter[tuple[str, str]]()
     steps, cells = _Steps(HuntPlan(request)), {}
     for number, each in ranges.items():
-        cell = Cell(request.chosen.simplest, each.height, each.slice)
+        claimed = Cell(request.chosen.simplest, each.height, each.slice)
         if not 0 < each.sitting <= len(header.sittings):
             faults["range", "with no sitting"] += 1
-        elif fault := steps.fault_of(cell, each.reach):
+        elif fault := steps.fault_of(claimed, each.reach):
             faults["range", fault] += 1
         else:
-            cells[number] = cell
+            cells[number] = claimed
 
     witnesses, solutions = defaultdict[int, dict[int, float]](dict), set(map(_triple, listed))
     for done, (number, *row) in enumerate(tables.read_witnesses(file.database, count)):
