@@ -242,7 +242,10 @@ class Roster(Generic[T]):
             future = self._group.submit(
                 partial(_with_same_version, _version.__version__, work), worker.address
             )
-            waits = asyncio.ensure_future(future.result()), asyncio.ensure_future(worker.has_left.wait())
+            waits = (
+                asyncio.ensure_future(self._group.result(future)),
+                asyncio.ensure_future(worker.has_left.wait()),
+            )
             try:
                 await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
                 return (waits[0].result(),) if waits[0].done() else None

@@ -3,6 +3,7 @@
 Every method is for the client's event loop.
 """
 
+import asyncio
 import itertools
 import uuid
 from collections.abc import Callable
@@ -14,6 +15,7 @@ import distributed
 REQUESTS_A_THREAD, MOST_REQUESTS = 8, 2000
 """An adaptive cluster wants a thread for each 5 s of work that waits, so these ask it to double or more."""
 TASKS_BETWEEN_TRIMS = 200
+REFETCH_SECONDS = 0.5
 _NOBODY = "gpu-cubes-asks-for-a-worker"
 
 
@@ -38,6 +40,19 @@ class TaskGroup:
     def submit(self, work: Callable[[], Any], worker: str) -> Any:
         self._untrimmed += 1
         return self._client.submit(work, key=(self._name, next(self._numbers)), workers=[worker])
+
+    async def result(self, future: Any) -> Any:
+        """Fetched in a request of its own.
+
+        `future.result()` joins those that are due together, so one frozen worker would hold up the others,
+        and to give up on it would cancel theirs.
+        """
+        while await future.exception() is None and not future.cancelled():
+            reply = await self._client.scheduler.gather(keys=[future.key])
+            if reply["status"] == "OK":
+                return reply["data"][future.key]
+            await asyncio.sleep(REFETCH_SECONDS)
+        return await future.result()  # which raises
 
     def ask_for_more_than(self, threads: int) -> None:
         count = max(1, min(MOST_REQUESTS, REQUESTS_A_THREAD * threads))

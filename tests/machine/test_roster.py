@@ -1,5 +1,6 @@
 """Workers that are killed, frozen, replaced, late or unfit, on a real scheduler and real processes."""
 
+import asyncio
 import logging
 import os
 import re
@@ -35,7 +36,7 @@ def fleet(two_workers, monkeypatch):
     monkeypatch.setattr("gpu_cubes.machine.roster.PATIENCE_SECONDS", 1.0)
     monkeypatch.setattr("gpu_cubes.machine.roster.FIRST_REMINDER", 0.1)
     two_workers.scale(2)
-    two_workers.client.wait_for_workers(2)
+    two_workers.client.wait_for_workers(2, timeout=120)
     yield two_workers
     two_workers.thaw()
 
@@ -72,6 +73,33 @@ def test_a_run_ends_while_one_worker_stays_frozen(fleet, command, caplog):
     progress, _ = in_turn((lambda report: report.done > 0, fleet.freeze))
     assert RUNS[command](scheduler=fleet.client, backend="cpu", progress=progress) == RUNS[command]()
     assert fleet.frozen and "has not answered" in caplog.text
+
+
+@pytest.mark.parametrize("is_given_up", [False, True])
+def test_results_left_on_a_frozen_worker_hold_up_no_other(fleet, is_given_up):
+    from gpu_cubes.machine.task_group import TaskGroup
+
+    addresses = {pid: address for address, pid in fleet.client.run(os.getpid).items()}
+    frozen, sound = (addresses[worker.pid] for worker in fleet.workers)
+
+    async def fetch_together():
+        group = TaskGroup(fleet.client)
+        futures = [group.submit(os.getpid, worker) for worker in [frozen] * 9 + [sound]]
+        for future in futures:
+            await future.exception()
+        fleet.freeze()
+        *stuck, wanted = (asyncio.ensure_future(group.result(future)) for future in futures)
+        await asyncio.sleep(0)
+        if is_given_up:
+            stuck[0].cancel()
+        try:
+            return await asyncio.wait_for(wanted, 30)
+        finally:
+            for each in stuck:
+                each.cancel()
+            group.close()
+
+    assert fleet.client.sync(fetch_together) == fleet.workers[1].pid
 
 
 @pytest.mark.parametrize("command", RUNS)
