@@ -5,6 +5,7 @@ told, and hands the work to another. All waiting is done on the client's event l
 """
 
 import asyncio
+import concurrent.futures
 import logging
 import math
 import threading
@@ -34,6 +35,7 @@ GRACE_SECONDS = 3.0
 """At the start, how long the other workers may lag behind the first, at least."""
 FIRST_REMINDER, LAST_REMINDER = 10.0, 600.0
 """The wait between messages that there is no worker grows from one to the other."""
+CLOSING_SECONDS = 2.0
 MAX_LOSSES = 10
 """Times in a row that new workers may die of their first tasks before the cluster is given up."""
 
@@ -97,6 +99,12 @@ def _with_warnings(greet: Callable[[], T]) -> tuple[T, str, list[str]]:
         return greet(), str(get_worker().name), warnings
     finally:
         log.removeHandler(keeper)
+
+
+async def _unwind() -> None:
+    """A cancelled coroutine takes a pass of the event loop for each one that it awaits."""
+    for _ in range(20):
+        await asyncio.sleep(0)
 
 
 class Roster(Generic[T]):
@@ -169,10 +177,13 @@ class Roster(Generic[T]):
         self._start(partial(self._perform, worker, work, ticket, replies, seconds or 0.0))
 
     def close(self) -> None:
-        """Tasks that are running are abandoned."""
+        """Tasks that are running are abandoned, and released before the client can close."""
         self._is_closed = True
         for each in list(self._running):
             each.cancel()
+        if self._client.status == "running":
+            unwound = asyncio.run_coroutine_threadsafe(_unwind(), self._client.loop.asyncio_loop)
+            concurrent.futures.wait([unwound], CLOSING_SECONDS)
 
     def _start(self, action: Callable[[], Awaitable[None]]) -> None:
         async def guarded() -> None:

@@ -6,6 +6,9 @@ import os
 import re
 import subprocess
 import sys
+import time
+from functools import partial
+from queue import SimpleQueue
 
 import pytest
 
@@ -100,6 +103,20 @@ def test_results_left_on_a_frozen_worker_hold_up_no_other(fleet, is_given_up):
             group.close()
 
     assert fleet.client.sync(fetch_together) == fleet.workers[1].pid
+
+
+def test_a_closed_roster_has_released_its_tasks(fleet):
+    """A client that is closing logs a traceback for each release that comes after it."""
+    from gpu_cubes.machine.roster import Roster
+
+    roster = Roster(fleet.client, int)
+    worker, _ = roster.wait_for_most(lambda _: True)
+    roster.submit(worker, partial(time.sleep, 0.5), "ticket", SimpleQueue(), 0.5)
+    fleet.client.nthreads()
+    fleet.client.loop.add_callback(time.sleep, 0.2)  # a busy machine
+    assert fleet.client.futures
+    roster.close()
+    assert not fleet.client.futures
 
 
 @pytest.mark.parametrize("command", RUNS)
