@@ -26,12 +26,11 @@ echo "Submitted batch job $!"
 SCANCEL = """#!/bin/bash
 kill -KILL -- "-$1" 2> /dev/null || true
 """
-TRIALS = 3000
 SMALLER = {
     "cores=16": 'cores=1, scheduler_options={"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}',
     '"04:00:00"': '"00:00:25"',
     "maximum_jobs=8": "maximum_jobs=2",
-    '100_000, range="R5"': f'{TRIALS}, range="R4", seed=1',
+    '100_000, range="R5"': '10**9, range="R4", seed=1, time_limit=70',
 }
 
 
@@ -51,7 +50,8 @@ def main() -> None:
         path = {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
         subprocess.run([sys.executable, "recipe.py"], cwd=folder, env=os.environ | path, check=True)
         jobs, run = len((folder / "jobs").read_text().split()), gpu_cubes.export(folder / "r5.db")
-    is_same = np.array_equal(run.evaluations, gpu_cubes.trials(2, TRIALS, range="R4", seed=1).run.evaluations)
+    alone = gpu_cubes.trials(2, int(run.trial.max()) + 1, range="R4", seed=1).run
+    is_same = np.array_equal(run.evaluations, alone.evaluations[run.trial])
     print(
         f"{len(run):,} trials in {jobs} jobs, two at a time; {'equal to' if is_same else 'NOT'} one process's"
     )

@@ -107,7 +107,7 @@ def test_the_cpu_gives_the_same_bits(inputs):
 @settings(max_examples=10, suppress_health_check=list(HealthCheck))
 @given(inputs=CHAINS)
 def test_the_card_gives_the_same_bits(card, inputs):
-    assert_matches_the_reference(BareCard(card), 2, inputs)
+    assert_matches_the_reference(BareCard(card), 3, inputs)
 
 
 @pytest.mark.parametrize(
