@@ -1,3 +1,4 @@
+import os
 import re
 import sys
 from typing import TYPE_CHECKING
@@ -27,6 +28,8 @@ def command(words: tuple[str, ...], file: str | None, k: str | None, as_json: bo
     """
     if bool(words) == (file is not None):
         raise click.UsageError("give either K X Y Z, an equation, or --file FILE")
+    if len(words) == 1 and os.path.isfile(words[0]):  # noqa: PTH113, as Path.is_file fails on a long equation
+        raise click.UsageError(f"to check a file, use --file {words[0]}")
     if file is None and k is not None:
         raise click.UsageError("--k goes with --file")
     is_true = _check_words(words, as_json) if file is None else _check_file(file, k, as_json)

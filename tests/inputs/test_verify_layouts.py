@@ -270,6 +270,11 @@ def test_a_result_can_be_pasted_as_an_argument():
         "solve -8 --bound 100 --d 1:1000",
         "survey -30:130 --height 40",
         "survey 8 --height 2:1000 --slice 0.1:0.9",
+        "survey 39 51 75 87 --height 1e4",
+        "survey 2 -6 29 --height 2:1000 --slice 0.1:0.9",
+        f"survey 30:36 {' '.join(map(str, range(2, 900, 9)))} --height 40",
+        "hunt 2 6 9 11 --beyond 1000",
+        "hunt 2 6 9 --primitive --part 1/2 --beyond 1000",
     ],
 )
 def test_our_own_output_passes_in_every_form(capsys, tmp_path, command):
@@ -296,3 +301,13 @@ def test_an_export_in_parquet_is_read_with_its_k(capsys, tmp_path):
     assert counts(verify_file(table)) == (0, 1, 0, 0)
     with pytest.raises(InputError, match="truncated"):
         verify_file(io.BytesIO(table.read_bytes()[:-9]))
+
+
+def test_a_claim_beside_a_list_of_k_is_still_checked():
+    assert not check("For k in {2, 3, 6} and height ≤ 10 there is 1 solution: 1^3 + 1^3 + 2^3 = 3")
+
+
+def test_a_file_given_as_an_equation_gets_a_hint(capsys, tmp_path):
+    (tmp_path / "list.csv").write_text("2,7,-5,-6\n")
+    code, _, errors = invoke(capsys, "verify", tmp_path / "list.csv")
+    assert code == 2 and "use --file" in errors

@@ -150,7 +150,7 @@ class _Reader:
 
     def _sentence(self, number: int, line: str, fault_as_row: str | None = None) -> list[Entry]:
         text, _, comment = without_prompt(line).partition(" #")
-        plain = without_markup(text)
+        plain = prose.without_our_list_of_k(without_markup(text))
         # Under a header, bare numbers are a broken row of that table.
         rows = [] if fault_as_row and not _NO_ROW.search(plain) else self._rows(plain)
         if rows and not (rows[0][0] is None and prose.is_code(line, plain)):

@@ -33,8 +33,15 @@ _CHATTER = re.compile(
     r"(?:Magma V\d|GP/PARI|compiled:|parisize =|Copyright|\(readline|\w+ running \w+ \().*|"
     r"(?:Searched for|Back end|Using|Random sampling|Mean cost|Expected cost|Time ) .*|[\d,]+ eligible k .*"
     r"|(?:For .* there (?:is|are)|That is the smallest|Those are the smallest|There is no) .*solution.*"
+    r"|(?:Stopped|Finished) .* for k (?:\(primitive solutions\) )?beyond .*"
     r"|t\^3 \+ \(-t\)\^3 \+ c\^3 = c\^3 for every integer t, and c from -?\d+ to -?\d+\."
-    r"|.* chains?, seed \d+: .* evaluations in .*|(?:Carry on with:|Wrote|… and [\d,]+ more\.) .*"
+    r"|.* chains?, seed \d+: .* evaluations in .*"
+    r"|(?:Carry on with:|Check the work with:|Wrote|… and [\d,]+ more\.) .*"
+)
+_LISTED_K = r"-?\d++(?:(?:,| to) -?\d++)*+(?: \(and [\d,^]+ more\))?"
+_OUR_LIST_OF_K = re.compile(
+    rf"(?<=^For k) in \{{{_LISTED_K}\}}(?=(?:,| and) [^a-z]*height )"
+    rf"|(?<= for k) = {_LISTED_K}(?= (?:\(primitive solutions\) )?beyond (?:height|the reported) )"
 )
 _FAMILY = re.compile(r"t\^3 \+ \(-t\)\^3 \+ \(?(-?\d{1,99})\)?\^3 = (-?\d{1,99}) for every integer t\.")
 
@@ -60,6 +67,11 @@ def _has_cubes(plain: str) -> bool:
 def is_code(line: str, plain: str) -> bool:
     """A call typed at a prompt, whose numbers are its arguments."""
     return bool(INPUT_PROMPT.match(line) and re.search(r"\w[(\[]", plain)) and not _has_cubes(plain)
+
+
+def without_our_list_of_k(plain: str) -> str:
+    """The summary of a survey or a hunt lists its k, and four of those would read as K X Y Z."""
+    return _OUR_LIST_OF_K.sub("", plain)
 
 
 def is_by_product(line: str, plain: str) -> bool:
