@@ -14,6 +14,7 @@ from gpu_cubes.machine.control import Control, never_stop, task_seconds
 from gpu_cubes.machine.placement import Placement
 from gpu_cubes.machine.roster import Reply, Roster, Worker
 from gpu_cubes.machine.workers import own_placement
+from gpu_cubes.text.wording import plural
 
 TASK_SECONDS = 3.0
 SCHEDULER_SECONDS = 0.02
@@ -40,7 +41,7 @@ class ClusterDispatcher(Dispatcher[Piece]):
     def __init__(self, scanner: Scanner[Piece], placement: Placement, client: Any, control: Control) -> None:
         self.scanner, self._placement = scanner, replace(placement, scheduler=None)
         self._roster = Roster(client, partial(_open_on_worker, scanner, self._placement))
-        self.backend, self.hardware = "dask", f"{len(self._roster.wait_for_first(control))} Dask workers"
+        self.backend, self.hardware = "dask", plural(len(self._roster.wait_for_first(control)), "Dask worker")
         self._nodes: WeakKeyDictionary[Worker[Device], Node] = WeakKeyDictionary()
         self._ready: dict[Node, Worker[Device]] = {}
         self._replies: SimpleQueue[Reply] = SimpleQueue()

@@ -62,6 +62,10 @@ def ranges_of_k(given: Any) -> list[Range]:
         items = list(itertools.islice(getattr(given, "ranges", given), MAX_ITEMS + 1))
         if len(items) == 2 and all(map(is_single, items)) and not isinstance(given, Set):
             items = [items]
+            if isinstance(given, list):
+                logging.getLogger("gpu_cubes").warning(
+                    "Taking %s as a range of k. For just those two, give a set.", shown(given)
+                )
     ranges = list(itertools.islice((each for item in items for each in _in_item(item)), MAX_ITEMS + 1))
     if not 0 < len(ranges) <= MAX_ITEMS:
         raise InputError(f"k must have from 1 to {MAX_ITEMS:,} values or ranges")

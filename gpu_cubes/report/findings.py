@@ -69,6 +69,8 @@ def _against_random(group: Group) -> Iterator[Finding]:
             f"takes {number(group.random_cost)} evaluations on average."
         )
     multiples = listed(f"{name} is {spoken(ratio)}" for ratio, name in ratios)
+    if group.problem and (bare := [group.name_of(run) for run in finished if not run.provenance]):
+        verdict += f", if {listed(bare)} ran in that box"
     yield Finding(f"For {group.title}, {verdict}.", f"{baseline} {multiples}.")
 
 
@@ -153,9 +155,11 @@ def _races(runs: Sequence[RunAnalysis]) -> Iterator[Finding]:
     chains = raced[0].races[widest].chains
     speedups = sorted((run.races[widest].speedup, run.name) for run in raced)
     (least, slowest), (most, fastest) = speedups[0], speedups[-1]
-    detail = f"For {fastest} it is {_times(most, 'as fast')}"
+    detail = f"The 95 % interval is {number(most.low, 3)} to {number(most.high, 3)}"
     if len(raced) > 1:
-        detail += f", and for {slowest} {_times(least, 'as fast')}"
+        detail = (
+            f"For {fastest} it is {_times(most, 'as fast')}, and for {slowest} {_times(least, 'as fast')}"
+        )
     yield Finding(
         f"A race of {chains:,} chains is {_between([least.value, most.value])} times as fast as one chain.",
         f"{detail}. A search without memory gains exactly {chains:,}.",

@@ -174,3 +174,11 @@ def test_bad_input_gets_one_line_and_changes_nothing(cli, timings, runs, tmp_pat
 def test_a_search_is_not_taken_for_a_sample(cli):
     gpu_cubes.search(2, range=10, out="search.db", backend="reference", seed=1)
     assert "holds a search" in cli("analyze", "search.db")[2]
+
+
+def test_a_verdict_on_a_file_with_no_box_says_what_it_assumes(tmp_path):
+    run_file, table = tmp_path / "run.db", tmp_path / "bare.csv"
+    gpu_cubes.trials(2, 50, range="R2", seed=1, out=run_file)
+    table.write_text("evaluations\n3\n5\n4\n8\n6\n2\n9\n")
+    assert "ran in that box" not in gpu_cubes.analyze([run_file]).findings[0][0]
+    assert gpu_cubes.analyze([run_file, table]).findings[0][0].endswith(", if bare.csv ran in that box.")

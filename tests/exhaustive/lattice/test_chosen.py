@@ -99,6 +99,11 @@ def test_the_command(cli, caplog, words, k):
     assert ("end it with a comma: 114,390," in caplog.text) == (words == "114,390")
 
 
+def test_a_list_of_two_is_a_range_with_a_hint(caplog):
+    assert survey((1, 9), 5).k == (1, 9) and "give a set" not in caplog.text
+    assert survey([1, 9], 5).k == (1, 9) and "Taking [1, 9] as a range of k" in caplog.text
+
+
 def test_python_takes_a_set_and_a_pair_is_a_range():
     assert (survey((1, 9), 5).k, survey(range(1, 10), 5).k, list(survey({1, 9}, 5).k)) == (
         (1, 9),
