@@ -3,14 +3,32 @@
 In a walk's coordinates (W, U, P), a solution lies within `slack` of the piece of cone w·(2, t, 2t² - 1) with
 0 < w ≤ 1 and |t| ≤ 1, on which q = 8U² - W·(2P + W) is 0. The dual basis bounds its coefficients. For each
 pair of two of them, float32 solves q = 0 for the third, and float64 looks at the few points that come close.
+
+Planning is one long chain of operations, and scanning is full of branches that cannot be predicted. So
+several vectors are planned together, and pass their plans to the scan through the walks' rows.
 """
 
 from typing import Any, NamedTuple
 
-from numba import uint32
+from numba import float32, uint32
 
 from cpu_fallback.jit import inline
-from cpu_fallback.lattice.rows import FIRST, OPPOSITES, SECOND, SQUARES, THIRD, load_point
+from cpu_fallback.lattice.rows import (
+    ALONG_I,
+    ALONG_J,
+    FIRST,
+    FORM,
+    LEG_ERROR,
+    OPPOSITES,
+    SECOND,
+    SQUARES,
+    SWAPS,
+    THIRD,
+    TOLERANCE,
+    load_point,
+    load_row,
+    store_rows,
+)
 from cpu_fallback.lattice.steps import Points, combined, cross, polar
 from cpu_fallback.lattice.vectors import (
     HAS_FRACTION,
@@ -118,12 +136,13 @@ def _solved(lines: Lines, j: Floats) -> tuple[Words, tuple[Floats, Floats]]:
 
 
 @inline
-def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Floats, error: Floats) -> Mask:
+def _is_close(strip: Any, basis: Any, i: Floats, j: Floats, t: Floats) -> Mask:
     """Whether the point with these coefficients, or its negative, is in the tile and near enough the cone."""
-    i, j = _swapped(swaps[2], i, j)
-    j, t = _swapped(swaps[1], j, t)
-    i, j = _swapped(swaps[0], i, j)
-    exact, _, walk = basis
+    exact, rough, walk = basis
+    swaps, error = load_point(WALKS, rough, SWAPS, walk), load_row(WALKS, rough, LEG_ERROR, walk)
+    i, j = _swapped(swaps[2] > 0.0, i, j)
+    j, t = _swapped(swaps[1] > 0.0, j, t)
+    i, j = _swapped(swaps[0] > 0.0, i, j)
     first, second = load_point(WALKS, exact, FIRST, walk), load_point(WALKS, exact, SECOND, walk)
     point = combined((i, j, t), first, second, load_point(WALKS, exact, THIRD, walk))
     height = absolute(point[0])
@@ -136,13 +155,11 @@ def _is_close(strip: Any, basis: Any, swaps: Any, i: Floats, j: Floats, t: Float
 
 
 @inline
-def may_hold_solutions(
-    strip: Any, basis: Any, inverse: Floats, norms: Floats, error: Floats, is_sound: Mask
-) -> Mask:
-    """`basis` is the walks' exact and rough rows, and the first walk to take. `inverse` is 1 over the
-    determinant, `norms` at least the sum of the basis's squares, and `error` the most that the leg's rounding
-    can add to |q|. Lanes that are not sound are flagged."""
-    _, rough, walk = basis
+def plan_lines(
+    strip: Any, rough: Any, walk: int, inverse: Floats, norms: Floats, error: Floats, is_sound: Mask
+) -> None:
+    """`inverse` is 1 over the determinant, `norms` at least the sum of the basis's squares, and `error` the
+    most that the leg's rounding can add to |q|. A tile that is not sound gets no lines."""
     first, second = load_point(WALKS, rough, FIRST, walk), load_point(WALKS, rough, SECOND, walk)
     third = load_point(WALKS, rough, THIRD, walk)
     squares, opposites = load_point(WALKS, rough, SQUARES, walk), load_point(WALKS, rough, OPPOSITES, walk)
@@ -159,7 +176,6 @@ def may_hold_solutions(
     b, line = _swapped_axes(swap_bc, b, c)
     swap_rows = a.high - a.low > b.high - b.low
     row, column = _swapped_axes(swap_rows, a, b)
-    swaps = swap_ab, swap_bc, swap_rows
 
     # On the line (i, j), q / line.square = (t + shift)² - (ii·i² + ij·i·j + jj·j²).
     scale = 1.0 / line.square
@@ -175,29 +191,60 @@ def may_hold_solutions(
     terms = plus_product(plus_product(terms, absolute(own_jj) * far_j, far_j), far_shift, far_shift)
     tolerance = plus_product(tolerance * absolute(scale) * (1 + 2.0**-10), terms, LINE_ERROR)
     is_sound &= tolerance <= WIDEST
-    flagged = is_sound ^ True
+
+    rows, columns = where(is_sound, row.high - row.low + 1.0, 0.0), column.high - column.low + 1.0
+    store_rows(rough, ALONG_I, walk, (shift_i, row.low, rows))
+    store_rows(rough, ALONG_J, walk, (shift_j, column.low, columns))
+    store_rows(rough, FORM, walk, (ii, ij, jj))
+    store_rows(rough, SWAPS, walk, (_as_float(swap_ab), _as_float(swap_bc), _as_float(swap_rows)))
+    store_rows(rough, TOLERANCE, walk, (where(is_sound, tolerance, -1e30),))
+    store_rows(rough, LEG_ERROR, walk, (error,))
+
+
+@inline
+def _as_float(mask: Mask) -> Floats:
+    return where(mask, full(WALKS, 1.0, float32), 0.0)
+
+
+@inline
+def scan_lines(strip: Any, basis: Any) -> Mask:
+    """The tiles to flag. `basis` is the walks' exact and rough rows, and the first walk to take."""
+    _, rough, walk = basis
+    shift_i, i, count_i = load_point(WALKS, rough, ALONG_I, walk)
+    shift_j, least_j, count_j = load_point(WALKS, rough, ALONG_J, walk)
+    ii, ij, jj = load_point(WALKS, rough, FORM, walk)
+    tolerance, rows, columns = load_row(WALKS, rough, TOLERANCE, walk), rint(count_i), rint(count_j)
+    flagged = rows <= 0
 
     # With the tolerance added, what is left after the square lies in [0, 2·tolerance]. As words, floats that
     # are negative or NaN lie above that.
-    limit = view(where(is_sound, 2.0 * tolerance, 0.0), uint32)
-    tolerance = where(is_sound, tolerance, -1e30)
-    rows, columns = rint(where(is_sound, row.high - row.low, -1.0)), rint(column.high - column.low)
-    i = row.low
-    for done in range(most(rows) + 1):
+    limit = view(maximum(2.0 * tolerance, 0.0), uint32)
+    done, following = 0, most(where(rows > 0, columns, 0))
+    while following > 0:
+        done += 1
+        count, following = following, most(where(rows > done, columns, 0))  # a row ahead, to hide its wait
         lines = Lines(shift_i * i, shift_j, plus_product(tolerance, ii * i, i), ij * i, jj)
-        first_j = where(i == 0.0, 1.0, column.low)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
-        count = most(where(rows >= done, columns, 0)) + 1
+        first_j = where(i == 0.0, 1.0, least_j)  # (0, -j) mirrors (0, j), and (0, 0) has only the origin
         j, least, to_do = first_j, full(WALKS, -1, uint32), count
-        while to_do > 0:
-            least = least_bits(least, _solved(lines, j)[0])
-            j, to_do = j + 1.0, count_down(to_do)
+        while to_do > 0:  # two lines at a time; one too many does no harm
+            least = least_bits(least, least_bits(_solved(lines, j)[0], _solved(lines, j + 1.0)[0]))
+            j, to_do = j + 2.0, count_down(to_do - 1)
         if any_lane(least <= limit):  # in about one row in forty
             j, to_do = first_j, count
             while to_do > 0:
                 left, roots = _solved(lines, j)
                 if any_lane(left <= limit):
                     for t in roots:
-                        flagged |= _is_close(strip, basis, swaps, i, j, nearest(t), error)
+                        flagged |= _is_close(strip, basis, i, j, nearest(t))
                 j, to_do = j + 1.0, count_down(to_do)
         i += 1.0
     return flagged
+
+
+@inline
+def may_hold_solutions(
+    strip: Any, basis: Any, inverse: Floats, norms: Floats, error: Floats, is_sound: Mask
+) -> Mask:
+    """Both stages, for one vector."""
+    plan_lines(strip, basis[1], basis[2], inverse, norms, error, is_sound)
+    return scan_lines(strip, basis)

@@ -21,7 +21,9 @@ MOST_WALKS = 4 * LANES
 FIRST, SECOND, THIRD = 0, 3, 6
 """Both arrays begin with the basis, a row for each coordinate of each vector."""
 DUALS, EXACT_ROWS = 9, 18
-SQUARES, OPPOSITES, MATRIX, INVERSE, QUARTIC_ERROR, QUADRATIC_ERROR, ROUGH_ROWS = 9, 12, 15, 24, 25, 26, 27
+SQUARES, OPPOSITES, MATRIX, INVERSE, QUARTIC_ERROR, QUADRATIC_ERROR = 9, 12, 15, 24, 25, 26
+ALONG_I, ALONG_J, FORM, SWAPS, TOLERANCE, LEG_ERROR, ROUGH_ROWS = 27, 30, 33, 36, 39, 40, 41
+"""The plan of a tile's lines. Each direction has its shift, its least coefficient and their count."""
 
 
 @intrinsic(prefer_literal=True)

@@ -12,7 +12,7 @@ from numba import float32, float64, int64
 from cpu_fallback.jit import inline, kernel, outline
 from cpu_fallback.lattice.basis import Point, dot, dual, own_basis, seeded_from, size
 from cpu_fallback.lattice.frame import Basis, Frame, Place, Triple, frame_at, measure, plus_multiple
-from cpu_fallback.lattice.lines import may_hold_solutions
+from cpu_fallback.lattice.lines import plan_lines, scan_lines
 from cpu_fallback.lattice.rows import (
     DUALS,
     EXACT_ROWS,
@@ -94,7 +94,9 @@ def _walk_leg(strip: Any, tiles: int, lanes: int, exact: Any, rough: Any, flags:
             inverse, norms, is_sound = check_step(rough, lane)
             quartic = load_row(WALKS, rough, QUARTIC_ERROR, lane)
             error = plus_product(load_row(WALKS, rough, QUADRATIC_ERROR, lane), quartic, far) * far
-            may_hold = may_hold_solutions(strip, (exact, rough, lane), inverse, norms, error, is_sound)
+            plan_lines(strip, rough, lane, inverse, norms, error, is_sound)
+        for lane in range(0, lanes, LANES):
+            may_hold = scan_lines(strip, (exact, rough, lane))
             if any_lane(may_hold):
                 flagged = load_row(WALKS, flags, 0, lane)
                 store_rows(flags, 0, lane, (where(may_hold, flagged | (1 << tile), flagged),))

@@ -15,7 +15,7 @@ from gpu_cubes.exhaustive.lattice.volume import LAST_RATIO
 
 TILE_COSTS = {512: 1.7, 256: 2.8, 128: 5.0}
 """By the bits of a CPU's registers: what to multiply the lattice's costs by, beside the divisor method's.
-That for 256 was measured, and the others are scaled from it. An error of a half costs about a tenth."""
+That for 128 is scaled from the others, which were measured. An error of a half costs about a tenth."""
 CARD_TILE_COST, CARD_D_COST = 1.7, 100.0
 """The same for a card, by simulation, and in those units its cost of a d with short progressions."""
 WORTHWHILE = 2e8
