@@ -68,7 +68,7 @@ def print_rates(rates: Rates) -> None:
     ) -> str:
         if key not in rates:
             return "–"
-        text = f"{median(rates[key]) / 1e6:.3g} M"
+        text = f"{median(rates[key]) / 1e6:,.1f} M"
         if base in rates:
             text += f" ({form.format(median(a / b for a, b in zip(rates[key], rates[base], strict=True)))})"
         return text
