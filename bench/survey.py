@@ -1,6 +1,6 @@
 """`survey` against a published list and against the program that made it, and what a tile costs.
 
-python bench/survey.py [--peer ELKIES_ALG] [--list FILE [--height 1e11] [--shim 300]] [--only PART ...]
+python bench/survey.py [--peer ELKIES_ALG] [--list FILE [--height 1e11] [--cuda 300]] [--only PART ...]
 
 FILE has rows k,x,y,z. ELKIES_ALG is Elsenhans and Jahnel's program, built by you.
 """
