@@ -10,16 +10,18 @@ several vectors are planned together, and pass their plans to the scan through t
 
 from typing import Any, NamedTuple
 
-from numba import float32, uint32
+from numba import float32, float64, uint32
 
 from cpu_fallback.jit import inline
 from cpu_fallback.lattice.rows import (
     ALONG_I,
     ALONG_J,
+    EXACT_ROWS,
     FIRST,
     FORM,
     LEG_ERROR,
     OPPOSITES,
+    ROUGH_ROWS,
     SECOND,
     SQUARES,
     SWAPS,
@@ -27,11 +29,13 @@ from cpu_fallback.lattice.rows import (
     TOLERANCE,
     load_point,
     load_row,
+    new_rows,
     store_rows,
 )
-from cpu_fallback.lattice.steps import Points, combined, cross, polar
+from cpu_fallback.lattice.steps import Doubles, Points, combined, cross, narrow, polar
 from cpu_fallback.lattice.vectors import (
     HAS_FRACTION,
+    LANES,
     WALKS,
     count_down,
     doubled,
@@ -44,7 +48,7 @@ from cpu_fallback.lattice.vectors import (
     rough_reciprocal,
     rough_root,
 )
-from cpu_fallback.simd import absolute, any_lane, full, maximum, minimum, rint, view, where
+from cpu_fallback.simd import absolute, any_lane, convert, full, maximum, minimum, rint, view, where
 from cpu_fallback.vector import Floats, Mask, Words
 
 MOST_REACH = 256.0
@@ -243,8 +247,11 @@ def scan_lines(strip: Any, basis: Any) -> Mask:
 
 @inline
 def may_hold_solutions(
-    strip: Any, basis: Any, inverse: Floats, norms: Floats, error: Floats, is_sound: Mask
+    strip: Any, basis: Any, inverse: Floats, norms: Doubles, error: Doubles, is_sound: Mask
 ) -> Mask:
-    """Both stages, for one vector."""
-    plan_lines(strip, basis[1], basis[2], inverse, norms, error, is_sound)
-    return scan_lines(strip, basis)
+    """Both stages, for a `basis` of three points. The walk does not call it, but released programs may."""
+    exact, rough = new_rows(EXACT_ROWS, float64), new_rows(ROUGH_ROWS, float32)
+    store_rows(exact, FIRST, 0, basis[0] + basis[1] + basis[2])
+    narrow(exact, rough, LANES)
+    plan_lines(strip, rough, 0, inverse, convert(norms, float32), convert(error, float32), is_sound)
+    return scan_lines(strip, (exact, rough, 0))

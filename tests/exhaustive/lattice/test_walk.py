@@ -9,10 +9,11 @@ from hypothesis import given, settings, strategies as st
 from numba import float32, float64, njit
 
 from cpu_fallback.lattice import steps
-from cpu_fallback.lattice.lines import LINE_ERROR, WIDEST, _axis
+from cpu_fallback.lattice.lines import LINE_ERROR, WIDEST, _axis, may_hold_solutions
 from cpu_fallback.lattice.rows import EXACT_ROWS, INVERSE, MATRIX, MOST_WALKS, ROUGH_ROWS, new_rows
 from cpu_fallback.lattice.vectors import LANES, WALKS, rough_root
-from cpu_fallback.simd import full, load, store
+from cpu_fallback.simd import full, load, store, where
+from gpu_cubes.exhaustive.lattice.strips import STRIP
 
 SHEAR = np.array([[1, -1, 4], [0, 1, -8], [0, 0, 1]], dtype=object)
 
@@ -155,3 +156,28 @@ def test_rounding_moves_q_by_the_square_of_a_points_size(tile, w, slack, seed):
         )
         far = (tile + 2) ** 2
         assert worst <= min(1, w + 4 * slack) ** 2 * delta * growth * far * (17 * far + 4.25)
+
+
+@njit
+def flags_of(strip, rows, inverses, norms):
+    def point(row):
+        w, u = load(WALKS, rows, row, float64), load(WALKS, rows, row + 1, float64)
+        return w, u, load(WALKS, rows, row + 2, float64)
+
+    flags, one = np.empty((1, LANES), np.float32), full(WALKS, 1.0, float32)
+    inverse, norm = load(WALKS, inverses, 0, float32), load(WALKS, norms, 0, float64)
+    error = full(WALKS, 1e-6, float64)
+    may_hold = may_hold_solutions(strip, (point(0), point(3), point(6)), inverse, norm, error, one > 0.0)
+    store(flags, 0, where(may_hold, one, 0.0))
+    return flags[0] > 0
+
+
+def test_the_released_filter_takes_three_points_and_flags_a_planted_solution():
+    strip, dice = np.zeros(1, STRIP), np.random.default_rng(3)
+    strip["lowest_w"], strip["slack"] = 0.1, 0.01
+    bases = 0.5 * np.eye(3) + dice.uniform(-0.1, 0.1, (LANES, 3, 3))
+    is_planted = np.arange(LANES) % 2 == 0
+    on_cone = np.array([2, 0.3, 2 * 0.3**2 - 1]) / 2
+    bases[is_planted, 0] = (on_cone + bases[is_planted, 2]) / 2
+    inverses, norms = np.float32([1 / np.linalg.det(bases)]), np.array([(bases**2).sum(axis=(1, 2))])
+    assert (flags_of(strip[0], by_row(bases).reshape(9, LANES), inverses, norms) == is_planted).all()
