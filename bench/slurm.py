@@ -13,9 +13,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 import gpu_cubes
+from bench.soak import equals_one_process
 
 SBATCH = """#!/bin/sh
 seconds=$(sed -n 's/^#SBATCH -t //p' "$1" | awk -F: '{ print 3600 * $1 + 60 * $2 + $3 }')
@@ -50,8 +49,7 @@ def main() -> None:
         path = {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
         subprocess.run([sys.executable, "recipe.py"], cwd=folder, env=os.environ | path, check=True)
         jobs, run = len((folder / "jobs").read_text().split()), gpu_cubes.export(folder / "r5.db")
-    alone = gpu_cubes.trials(2, int(run.trial.max()) + 1, range="R4", seed=1).run
-    is_same = np.array_equal(run.evaluations, alone.evaluations[run.trial])
+    is_same = equals_one_process(run, range="R4", seed=1)
     print(
         f"{len(run):,} trials in {jobs} jobs, two at a time; {'equal to' if is_same else 'NOT'} one process's"
     )

@@ -53,13 +53,18 @@ def run(command: str, **how: Any) -> Any:
     )
 
 
+def equals_one_process(got: gpu_cubes.Run, **batch: Any) -> bool:
+    """For the finished trials of a batch for k = 2, which may have gaps."""
+    alone = gpu_cubes.trials(2, int(got.trial.max()) + 1, **batch).run
+    columns = ("trial", "evaluations", "x", "y", "z")
+    return all(np.array_equal(getattr(got, name), getattr(alone, name)[got.trial]) for name in columns)
+
+
 def compared(command: str, result: Any) -> tuple[int, bool]:
     """How many results there are, and whether one process gives the same."""
     if command == "trials":
         got = result.run
-        alone = gpu_cubes.trials(2, int(got.trial.max()) + 1, **BATCH).run
-        columns = ("trial", "evaluations", "x", "y", "z")
-        is_same = all(np.array_equal(getattr(got, name), getattr(alone, name)[got.trial]) for name in columns)
+        is_same = equals_one_process(got, **BATCH)
         return len(got), is_same and len(set(got.trial.tolist())) == len(got) == result.finished
     if command == "solve":
         parts = [gpu_cubes.solve(792, bound, d=d) for bound, d in result.searched]

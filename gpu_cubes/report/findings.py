@@ -155,8 +155,9 @@ def _races(runs: Sequence[RunAnalysis]) -> Iterator[Finding]:
     chains = raced[0].races[widest].chains
     speedups = sorted((run.races[widest].speedup, run.name) for run in raced)
     (least, slowest), (most, fastest) = speedups[0], speedups[-1]
-    detail = f"The 95 % interval is {number(most.low, 3)} to {number(most.high, 3)}"
-    if len(raced) > 1:
+    if len(raced) == 1:
+        detail = f"The 95 % interval is {number(most.low, 3)} to {number(most.high, 3)}"
+    else:
         detail = (
             f"For {fastest} it is {_times(most, 'as fast')}, and for {slowest} {_times(least, 'as fast')}"
         )
